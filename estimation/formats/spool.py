@@ -1,0 +1,38 @@
+"""Collect a signal of any length without holding it in memory."""
+
+import tempfile
+from typing import IO
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from estimation.arrays import Samples
+
+IN_MEMORY_BYTES = 1 << 22
+
+
+class Spool:
+    """Append pieces, then take them as one array. A long one is mapped from an unnamed temporary file."""
+
+    def __init__(self, dtype: type[np.floating] = np.float32) -> None:
+        self.count = 0
+        self._dtype = np.dtype(dtype)
+        self._pending = bytearray()
+        self._file: IO[bytes] | None = None
+
+    def append(self, piece: ArrayLike) -> None:
+        samples = np.ascontiguousarray(piece, dtype=self._dtype)
+        self.count += samples.size
+        self._pending += samples.tobytes()
+        if len(self._pending) > IN_MEMORY_BYTES:
+            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115 - closed by finish()
+            self._file.write(self._pending)
+            self._pending.clear()
+
+    def finish(self) -> Samples:
+        if self._file is None:
+            return np.frombuffer(self._pending, dtype=self._dtype)
+        with self._file as file:
+            file.write(self._pending)
+            file.flush()
+            return np.memmap(file, dtype=self._dtype, mode="r", shape=(self.count,))

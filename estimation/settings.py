@@ -1,0 +1,23 @@
+"""All that an analysis depends on besides the samples."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+ParameterValue = float | int | bool | str | None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Plain values only, so that `dataclasses.asdict` gives JSON and `Settings(**json)` takes it back."""
+
+    species: str = "human"
+    age_years: float | None = None
+    sex: str | None = None  # "male" or "female"
+    weight_kg: float | None = None
+    height_cm: float | None = None
+    methods: Sequence[str] | None = None  # None means all that apply
+    parameters: Mapping[str, Mapping[str, ParameterValue]] = field(default_factory=dict)  # by method
+    excluded_s: Sequence[Sequence[float]] = ()  # (start, end) pairs
+    # Given both, the catheter's distortion is undone before beats are found.
+    line_natural_hz: float | None = None
+    line_damping: float | None = None
