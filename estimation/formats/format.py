@@ -1,6 +1,6 @@
 """What a row of the table of formats holds, and what a reader is given."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -26,3 +26,5 @@ class Format:
     recognises: Callable[[Source], bool]
     read: Callable[[Source], Recording]
     checked_against: Literal["real files", "a description"]
+    # Every subject with its label, in one pass. Without it, `read` is called for each of `Recording.parts`.
+    read_parts: Callable[[Source], Iterator[tuple[str, Recording]]] | None = None

@@ -24,6 +24,7 @@ class Recording:
     started_at: datetime | None = None  # the instrument's own clock at time zero, without a zone
     warnings: tuple[str, ...] = ()
     shape: str = ""  # equal for files laid out alike, so that the user's choices can be remembered
+    parts: tuple[str, ...] = ()  # the subjects of a file that holds several; the answer "part" picks one
 
     @property
     def duration_s(self) -> float:
