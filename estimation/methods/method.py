@@ -1,8 +1,16 @@
 """What a row of the table of methods holds. Forms, the API, figures and docs all follow from it."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
 
+from estimation.arrays import FloatArray
+from estimation.methods.inputs import Inputs, Need
 from estimation.settings import ParameterValue
+
+
+class CannotRunError(Exception):
+    """A method found, once under way, that it has no estimate to give. The message starts with "needs"."""
 
 
 @dataclass(frozen=True)
@@ -16,6 +24,27 @@ class Parameter:
     maximum: float | None = None
     choices: tuple[str, ...] = ()
     help: str = ""
+    odd: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    """One of a method's internals. The beats table holds it as `<method>_<name>`."""
+
+    name: str
+    label: str
+    unit: str
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What a method gives, with one element for each row of the beats table."""
+
+    raw: FloatArray  # in proportion to cardiac output
+    internals: dict[str, FloatArray] = field(default_factory=dict)  # by the name of their `Column`
+    worked_out: dict[str, ParameterValue] = field(default_factory=dict)  # parameters that it settled itself
+    findings: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -25,5 +54,25 @@ class Method:
     citation: str
     summary: str  # one clause for a paper's methods paragraph
     colour: str  # the same in every figure
+    estimate: Callable[..., Estimate]  # takes `Inputs`, then each parameter by keyword
+    raw_unit: str
+    needs: tuple[Need, ...]
     parameters: tuple[Parameter, ...] = ()
-    has_own_scale: bool = False  # its raw estimate is in L/min
+    columns: tuple[Column, ...] = ()
+    dash: str = "solid"  # a Plotly line style, since no seventeen colours stay apart for every eye
+
+    @property
+    def raw_column(self) -> str:
+        return f"{self.name}_raw"
+
+    @property
+    def has_own_scale(self) -> bool:
+        """Whether its raw estimate is in L/min, for a human at least."""
+        return self.raw_unit == "L/min"
+
+    def needs_calibration(self, species: str) -> bool:
+        """Whether its raw estimate says nothing of absolute flow. Every scale here is a human one."""
+        return not self.has_own_scale or species != "human"
+
+    def unmet_need(self, inputs: Inputs) -> str | None:
+        return next((f"needs {need.what}" for need in self.needs if not need.is_met(inputs)), None)

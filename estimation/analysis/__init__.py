@@ -1,0 +1,7 @@
+"""From pressure to the beats table: find the beats, run the methods, gather what they give."""
+
+from estimation.analysis.entry import analyse, analyse_table
+from estimation.analysis.pipeline import AnalysisResult, analyse_recording
+from estimation.analysis.plan import check_settings
+
+__all__ = ["AnalysisResult", "analyse", "analyse_recording", "analyse_table", "check_settings"]

@@ -1,0 +1,163 @@
+"""The analysis for scripts: an array or a table in, the beats table out."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from estimation.analysis.pipeline import AnalysisResult, analyse_inputs, analyse_recording
+from estimation.analysis.plan import check_settings
+from estimation.analysis.signals import gather_inputs
+from estimation.arrays import FloatArray, Samples
+from estimation.channel import SITES, Channel, Role
+from estimation.errors import InputError
+from estimation.formats.recording import Recording
+from estimation.progress import silent
+from estimation.settings import ParameterValue, Settings
+
+Parameters = Mapping[str, Mapping[str, ParameterValue]]
+
+_REQUIRED = {"sap_mmhg": Role.SYSTOLIC, "dap_mmhg": Role.DIASTOLIC, "hr_bpm": Role.HEART_RATE}
+_OPTIONAL = {"map_mmhg": Role.MEAN, "cvp_mmhg": Role.VENOUS}
+
+
+def analyse(
+    pressure_mmhg: ArrayLike,
+    rate_hz: float,
+    *,
+    species: str = "human",
+    age_years: float | None = None,
+    sex: str | None = None,
+    site: str | None = None,
+    weight_kg: float | None = None,
+    height_cm: float | None = None,
+    methods: Sequence[str] | None = None,
+    parameters: Parameters | None = None,
+    venous_mmhg: ArrayLike | None = None,
+    aortic_mmhg: ArrayLike | None = None,
+    rao_mmhg_s_l: float | None = None,
+) -> pd.DataFrame:
+    """One row for each beat of a pressure waveform, in which NaN marks a missing sample.
+
+    `site` is an artery, or "lv". `venous_mmhg` is a constant, or a waveform sampled alongside. For LV
+    pressure, give `rao_mmhg_s_l` or `aortic_mmhg`, a separate aortic recording at the same rate.
+    `attrs` of the result holds "skipped", "warnings", "findings" and "parameters".
+    """
+    if site is not None and site not in (*SITES, "lv"):
+        raise InputError(f"There is no site “{site}”. Choose from: {', '.join(SITES)}, lv.")
+    if not (isinstance(rate_hz, Real) and 0 < float(rate_hz) < np.inf):
+        raise InputError(f"The sampling rate must be a positive number of Hz, not “{rate_hz}”.")
+    if site != "lv" and (aortic_mmhg is not None or rao_mmhg_s_l is not None):
+        raise InputError('aortic_mmhg and rao_mmhg_s_l go with left ventricular pressure. Give site="lv".')
+    parameters = dict(parameters or {})
+    if rao_mmhg_s_l is not None:
+        parameters["modelflow_lv"] = {**parameters.get("modelflow_lv", {}), "rao_mmhg_s_l": rao_mmhg_s_l}
+    settings = Settings(species, age_years, sex, weight_kg, height_cm, _names(methods), parameters)
+    pressure = _waveform("pressure_mmhg", pressure_mmhg, rate_hz, Role.LV if site == "lv" else Role.ARTERIAL)
+    channels = [pressure if site == "lv" else replace(pressure, site=site)]
+    if venous_mmhg is not None:
+        channels.append(_venous(venous_mmhg, len(pressure.samples), rate_hz))
+    aortic = None
+    if aortic_mmhg is not None:
+        aortic = Recording("array", (_waveform("aortic_mmhg", aortic_mmhg, rate_hz, Role.ARTERIAL),))
+    return _frame(analyse_recording(Recording("array", tuple(channels)), settings, aortic=aortic), settings)
+
+
+def analyse_table(
+    frame: pd.DataFrame,
+    *,
+    species: str = "human",
+    age_years: float | None = None,
+    sex: str | None = None,
+    weight_kg: float | None = None,
+    height_cm: float | None = None,
+    methods: Sequence[str] | None = None,
+    parameters: Parameters | None = None,
+) -> pd.DataFrame:
+    """Row for row, with the frame's index, from `sap_mmhg`, `dap_mmhg` and `hr_bpm`.
+
+    `map_mmhg`, `cvp_mmhg` and `onset_s` are optional. Without `onset_s` each row stands alone, since the
+    rows may be different people's, and its time is the sum of the periods before it.
+    """
+    frame = pd.DataFrame(frame)
+    if missing := [name for name in _REQUIRED if name not in frame]:
+        found = ", ".join(map(str, frame.columns)) or "none"
+        raise InputError(f"The table lacks {', '.join(missing)}. Its columns are: {found}. Rename them.")
+    settings = Settings(species, age_years, sex, weight_kg, height_cm, _names(methods), parameters or {})
+    check_settings(settings)
+    times_s = _row_times_s(frame)
+    channels = tuple(
+        Channel(name, "", _numbers(name, frame[name]), times_s=times_s, role=role)
+        for name, role in (_REQUIRED | _OPTIONAL).items()
+        if name in frame
+    )
+    recording = Recording("table", channels)
+    inputs = gather_inputs(recording, settings, None, silent)
+    if "onset_s" not in frame:
+        alone = replace(
+            inputs.beats, segment=np.arange(len(frame)), onset_change_mmhg=np.full(len(frame), np.nan)
+        )
+        inputs = replace(inputs, beats=alone)
+    beats = _frame(analyse_inputs(inputs, recording), settings)
+    beats.index = frame.index
+    return beats
+
+
+def _names(methods: Sequence[str] | None) -> Sequence[str] | None:
+    return [methods] if isinstance(methods, str) else methods
+
+
+def _numbers(name: str, values: ArrayLike) -> Samples:
+    """A row of floats. A long float32 array is not copied."""
+    try:
+        is_float32 = getattr(values, "dtype", None) == np.float32
+        numbers = np.asarray(values, dtype=np.float32 if is_float32 else np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold only numbers, with NaN for missing ones: {error}.") from error
+    if numbers.ndim == 2 and 1 in numbers.shape:
+        numbers = numbers.ravel()
+    if numbers.ndim != 1:
+        raise InputError(f"{name} must be one row of numbers, but its shape is {numbers.shape}.")
+    return numbers
+
+
+def _waveform(name: str, values: ArrayLike, rate_hz: float, role: Role) -> Channel:
+    return Channel.waveform(name, "mmHg", _numbers(name, values), float(rate_hz), role)
+
+
+def _venous(venous_mmhg: ArrayLike, count: int, rate_hz: float) -> Channel:
+    if np.ndim(venous_mmhg) == 0:
+        venous_mmhg = np.broadcast_to(_numbers("venous_mmhg", np.atleast_1d(venous_mmhg)), count)
+    channel = _waveform("venous_mmhg", venous_mmhg, rate_hz, Role.VENOUS)
+    if len(channel.samples) != count:
+        raise InputError(
+            f"venous_mmhg has {len(channel.samples)} samples and pressure_mmhg has {count}. "
+            "Give one number, or as many samples as the pressure has."
+        )
+    return channel
+
+
+def _row_times_s(frame: pd.DataFrame) -> FloatArray:
+    if "onset_s" in frame:
+        return np.asarray(_numbers("onset_s", frame["onset_s"]), dtype=np.float64)
+    hr_bpm = _numbers("hr_bpm", frame["hr_bpm"])
+    period_s = 60 / np.where(hr_bpm > 0, hr_bpm, 60.0).astype(np.float64)
+    return np.cumsum(period_s) - period_s
+
+
+def _frame(result: AnalysisResult, settings: Settings) -> pd.DataFrame:
+    """The table, with all that a script would otherwise never hear of."""
+    if settings.methods is not None:
+        for name, why in result.skipped.items():
+            warnings.warn(f"{name} was left out: it {why}.", stacklevel=3)
+    result.beats.attrs = {
+        "skipped": result.skipped,
+        "warnings": list(result.warnings),
+        "findings": result.findings,
+        "parameters": result.parameters,
+    }
+    return result.beats

@@ -1,0 +1,38 @@
+"""Checking the settings, before any sample is read."""
+
+from numbers import Real
+
+from estimation.errors import InputError
+from estimation.methods import METHODS, check_parameters, get_method
+from estimation.settings import ParameterValue, Settings
+from estimation.species import get_species
+
+SEXES = ("male", "female")
+_HIGHEST = {"age_years": 125, "weight_kg": 1000, "height_cm": 275}
+
+
+def check_settings(settings: Settings) -> dict[str, dict[str, ParameterValue]]:
+    """The methods asked for, in the table's order, each with all its parameters. Raises `InputError`."""
+    _check_subject(settings)
+    chosen = (
+        list(METHODS) if settings.methods is None else [get_method(name).name for name in settings.methods]
+    )
+    if not chosen:
+        raise InputError(f"No method was chosen. Choose from: {', '.join(METHODS)}.")
+    for name, given in settings.parameters.items():
+        check_parameters(get_method(name), given)
+    return {
+        name: check_parameters(method, settings.parameters.get(name, {}))
+        for name, method in METHODS.items()
+        if name in chosen
+    }
+
+
+def _check_subject(settings: Settings) -> None:
+    get_species(settings.species)
+    if settings.sex is not None and settings.sex not in SEXES:
+        raise InputError(f"Sex must be male or female, not “{settings.sex}”.")
+    for name, highest in _HIGHEST.items():
+        value = getattr(settings, name)
+        if value is not None and not (isinstance(value, Real) and 0 <= float(value) <= highest):
+            raise InputError(f"{name} must be a number from 0 to {highest}, not “{value}”.")

@@ -1,0 +1,108 @@
+"""From a recording's channels, by their roles, to the inputs of the methods."""
+
+from collections import Counter
+
+from estimation.analysis.alignment import has_times, mean_over_beats, nearest_reading, times_of
+from estimation.arrays import FloatArray
+from estimation.beats import beats_from_readings, find_beats, flag_names
+from estimation.beats.beats import Beats
+from estimation.channel import Channel, Role
+from estimation.errors import InputError
+from estimation.formats.recording import Recording
+from estimation.methods.inputs import Inputs
+from estimation.progress import Progress, part_of
+from estimation.settings import Settings
+
+_TABLE_ROLES = (Role.SYSTOLIC, Role.DIASTOLIC, Role.HEART_RATE)
+# A monitor writes each of its numbers on its own clock, every few seconds.
+_SAME_READING_S = 10.0
+_VENOUS_READING_S = 60.0
+
+
+def first_waveform(recording: Recording, role: Role) -> Channel | None:
+    return next((channel for channel in recording.with_role(role) if channel.segments), None)
+
+
+def gather_inputs(
+    recording: Recording, settings: Settings, aortic: Recording | None, progress: Progress
+) -> Inputs:
+    arterial, ventricle = first_waveform(recording, Role.ARTERIAL), first_waveform(recording, Role.LV)
+    split = 0.5 if arterial and ventricle else 1.0 if arterial else 0.0
+    found = find_beats(arterial, settings, part_of(progress, 0, split)) if arterial else None
+    lv = find_beats(ventricle, settings, part_of(progress, split, 1)) if ventricle else None
+    beats = found if found is not None else lv if lv is not None else _table_rows(recording, settings)
+    refuse_without_usable_beats(beats, (arterial or ventricle or recording.with_role(Role.SYSTOLIC)[0]).name)
+    venous = recording.with_role(Role.VENOUS)
+    return Inputs(
+        settings,
+        beats,
+        lv=lv,
+        separate_aortic=_separate_aortic(aortic, settings) if aortic and ventricle else None,
+        cvp_mmhg=_venous_mmhg(venous[0], beats) if venous else None,
+        site=arterial.site if arterial else None,
+    )
+
+
+def refuse_without_usable_beats(beats: Beats, source: str) -> None:
+    if beats.usable.any():
+        return
+    reasons = Counter(name for names in flag_names(beats.flags) for name in names.split(";"))
+    listed = ", ".join(name for name, _ in reasons.most_common(3))
+    cause = f"all {len(beats)} were flagged ({listed})" if len(beats) else "no pulse was found"
+    remedy = "the columns, their units" if beats.wave is None else "the channel, its unit, the sampling rate"
+    raise InputError(f"No usable beats in “{source}”: {cause}. Check {remedy} and the species.")
+
+
+def reference_co_l_min(recording: Recording, beats: Beats) -> FloatArray | None:
+    """Measured flow for each row, where the recording holds it."""
+    if beats.wave is not None:
+        flow = first_waveform(recording, Role.FLOW)
+        return mean_over_beats(flow, beats.onset_s, beats.period_s) if flow else None
+    for role, factor in (
+        (Role.REFERENCE_CO, 1.0),
+        (Role.FLOW, 1.0),
+        (Role.REFERENCE_SV, beats.hr_bpm / 1000),
+    ):
+        for channel in recording.with_role(role):
+            if has_times(channel, beats.onset_s):
+                return factor * nearest_reading(channel, beats.onset_s, 0.0)
+    return None
+
+
+def _table_rows(recording: Recording, settings: Settings) -> Beats:
+    if not all(recording.with_role(role) for role in _TABLE_ROLES):
+        raise InputError(
+            "Nothing here can be analysed: it takes an arterial or left ventricular pressure waveform, or "
+            f"columns of systolic pressure, diastolic pressure and heart rate. Found: {_listing(recording)}. "
+            "Choose the channel that holds the pressure."
+        )
+    onset_s = times_of(recording.with_role(Role.SYSTOLIC)[0])
+    sap, dap, hr, mean = (
+        nearest_reading(channels[0], onset_s, _SAME_READING_S) if channels else None
+        for channels in map(recording.with_role, (*_TABLE_ROLES, Role.MEAN))
+    )
+    assert sap is not None and dap is not None and hr is not None
+    return beats_from_readings(onset_s, sap, dap, hr, mean, settings)
+
+
+def _separate_aortic(aortic: Recording, settings: Settings) -> Beats:
+    channel = first_waveform(aortic, Role.ARTERIAL)
+    if channel is None:
+        raise InputError(
+            f"The aortic recording has no arterial pressure waveform. Found: {_listing(aortic)}."
+        )
+    # Exclusions are on the other recording's clock.
+    beats = find_beats(channel, Settings(settings.species))
+    refuse_without_usable_beats(beats, f"{channel.name}, of the aortic recording")
+    return beats
+
+
+def _venous_mmhg(channel: Channel, beats: Beats) -> FloatArray:
+    if channel.segments and beats.wave is not None:
+        return mean_over_beats(channel, beats.onset_s, beats.period_s)
+    return nearest_reading(channel, beats.onset_s, _VENOUS_READING_S)
+
+
+def _listing(recording: Recording) -> str:
+    names = [f"{each.name} ({each.unit})" if each.unit else each.name for each in recording.channels]
+    return ", ".join(names) or "no channels"

@@ -1,0 +1,34 @@
+"""Pulse pressure times heart rate, with a scale of its own (Hill, Sollers and Thayer, equation 4)."""
+
+from estimation.methods.formulas import static_windkessel
+from estimation.methods.inputs import ARTERIAL_PRESSURE, Inputs
+from estimation.methods.method import Estimate, Method, Parameter
+
+
+def hill(inputs: Inputs, *, k_ml_mmhg: float) -> Estimate:
+    return Estimate(k_ml_mmhg * static_windkessel(inputs).raw / 1000)
+
+
+HILL = Method(
+    name="hill",
+    title="Pulse pressure formula (Hill)",
+    citation="Hill LK, Sollers JJ, Thayer JF. Evaluation of a simple estimation method for the derivation "
+    "of cardiac output from arterial blood pressure and heart rate",
+    summary="heart rate times pulse pressure times a fixed volume for each mmHg",
+    colour="#882255",
+    estimate=hill,
+    raw_unit="L/min",
+    needs=(ARTERIAL_PRESSURE,),
+    parameters=(
+        Parameter(
+            "k_ml_mmhg",
+            "Multiplier k",
+            float,
+            2.0,
+            "mL/mmHg",
+            0.0001,
+            10,
+            help="Stroke volume for each mmHg of pulse pressure. The paper uses 2, for young adults.",
+        ),
+    ),
+)

@@ -1,0 +1,41 @@
+"""What a method is given, and the things that it may need of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from estimation.arrays import FloatArray
+from estimation.beats.beats import Beats, Wave
+from estimation.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    settings: Settings
+    beats: Beats  # the rows of the table: arterial beats or readings if there are any, else `lv`
+    lv: Beats | None = None
+    separate_aortic: Beats | None = None  # of the same subject, on another clock
+    cvp_mmhg: FloatArray | None = None  # for each of `beats`
+    site: str | None = None
+
+    @property
+    def is_arterial(self) -> bool:
+        return self.beats is not self.lv
+
+
+def wave_of(beats: Beats) -> Wave:
+    """The waveform, for a method whose needs have shown that there is one."""
+    assert beats.wave is not None
+    return beats.wave
+
+
+@dataclass(frozen=True)
+class Need:
+    what: str  # follows "needs"
+    is_met: Callable[[Inputs], bool]
+
+
+ARTERIAL_PRESSURE = Need("arterial pressure", lambda inputs: inputs.is_arterial)
+ARTERIAL_WAVEFORM = Need(
+    "an arterial waveform", lambda inputs: inputs.is_arterial and inputs.beats.wave is not None
+)
+LV_WAVEFORM = Need("left ventricular pressure", lambda inputs: inputs.lv is not None)

@@ -1,0 +1,24 @@
+"""The table of methods. A new method is one new file and one row here."""
+
+from estimation.errors import InputError
+from estimation.methods import formulas, hill, parlikar
+from estimation.methods.method import Method
+
+METHODS: dict[str, Method] = {
+    method.name: method
+    for method in (
+        parlikar.PARLIKAR,
+        formulas.HERD,
+        formulas.MEAN_PRESSURE,
+        formulas.MODIFIED_MEAN_PRESSURE,
+        formulas.STATIC_WINDKESSEL,
+        formulas.LILJESTRAND,
+        hill.HILL,
+    )
+}
+
+
+def get_method(name: str) -> Method:
+    if name not in METHODS:
+        raise InputError(f"There is no method “{name}”. Choose from: {', '.join(METHODS)}.")
+    return METHODS[name]
