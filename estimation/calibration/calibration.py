@@ -1,0 +1,145 @@
+"""A fitted calibration: the points it rests on, what it found, and how to apply it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from estimation.arrays import BoolArray, FloatArray
+from estimation.calibration.coefficients import gain_coefficients
+from estimation.calibration.columns import numbers, raw_estimate, usable_rows
+from estimation.calibration.gain import Constant, Gain, Steps, gain_from_dict, gain_to_dict, held
+from estimation.calibration.outputs import ML_S_PER_L_MIN, flow_table
+from estimation.calibration.posterior import Posterior
+from estimation.calibration.references import SAME_TIME_S
+from estimation.errors import InputError
+
+FORMAT_VERSION = 1
+POINT_COLUMNS = (
+    "start_s",
+    "end_s",
+    "technique",
+    "reference_l_min",
+    "raw",
+    "fitted_l_min",
+    "beats",
+    "hr_bpm",
+    "map_mmhg",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    method: str
+    scheme: str  # as asked for; "none" for a method left on its own scale
+    points: pd.DataFrame  # POINT_COLUMNS in order of time, under the references' own index labels
+    gain: Gain | None  # None where the posterior gives the estimate
+    posterior: Posterior | None = None  # gives the band
+    fallback: str | None = None  # a sentence that says why the scheme was not followed
+    dropped: int = 0  # references without a value or without usable beats
+    is_carried: bool = False  # its points belong to another recording's clock
+
+    def apply(self, beats: pd.DataFrame) -> pd.DataFrame:
+        """Row for row: co_l_min, sv_ml and tpr_mmhg_s_ml, all NaN for a bad beat.
+
+        `fused`, and any method under `bayesian`, also has a 95% band: co_low_l_min and co_high_l_min.
+        """
+        raw = raw_estimate(beats, self.method)
+        if self.posterior is None:
+            assert self.gain is not None
+            return flow_table(beats, self.method, raw, self.gain.at(beats))
+        log_factor, half_width = self.posterior.predict(beats)
+        factor = np.exp(log_factor) if self.gain is None else self.gain.at(beats)
+        # A plainer scheme is off by as much again as it differs from the posterior.
+        ratio = np.exp(np.hypot(half_width, np.log(factor) - log_factor))
+        table = flow_table(beats, self.method, raw, factor)
+        return table.assign(co_low_l_min=raw * factor / ratio, co_high_l_min=raw * factor * ratio)
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        if self.gain is not None:
+            return gain_coefficients(self.gain, self.method)
+        return {}
+
+    @property
+    def no_change_l_min(self) -> float:
+        """The calibration value: the mean reference at the points, or the last under `latest`."""
+        values = self.points["reference_l_min"]
+        return float(values.iloc[-1] if self.scheme == "latest" else values.mean())
+
+    def no_change(self, beats: pd.DataFrame) -> pd.DataFrame:
+        """The baseline that any method must beat: CO, SV and TPR at the points, each carried on."""
+        co_l_min = self.points["reference_l_min"]
+        at_points = {
+            "co_l_min": co_l_min,
+            "sv_ml": 1000 * co_l_min / self.points["hr_bpm"],
+            "tpr_mmhg_s_ml": self.points["map_mmhg"] / (co_l_min * ML_S_PER_L_MIN),
+        }
+        usable = usable_rows(beats)
+        carried = {
+            name: np.where(usable, self._carry_on(at, beats), np.nan) for name, at in at_points.items()
+        }
+        return pd.DataFrame(carried, index=beats.index)
+
+    def _carry_on(self, values: pd.Series, beats: pd.DataFrame) -> FloatArray | float:
+        if isinstance(self.gain, Steps):
+            steps = values.groupby(self.points["start_s"].to_numpy()).mean()
+            return held(steps.index, steps, numbers(beats, "onset_s"))
+        return float(values.iloc[-1] if self.scheme == "latest" else values.mean())
+
+    def overlaps(self, start_s: ArrayLike, end_s: ArrayLike) -> BoolArray:
+        """Which spans share time with a point, and so must stay out of error figures.
+
+        Spans that only touch do not overlap. A span of no length, such as a beat's onset, overlaps the point
+        that holds it.
+        """
+        start, end = np.atleast_1d(np.asarray(start_s, float)), np.atleast_1d(np.asarray(end_s, float))
+        if self.is_carried or self.points.empty:
+            return np.zeros(len(start), dtype=bool)
+        point_start, point_end = self.points["start_s"].to_numpy(), self.points["end_s"].to_numpy()
+        reach_s = np.maximum.accumulate(np.maximum(point_end - SAME_TIME_S, point_start + SAME_TIME_S))
+        begun = np.searchsorted(point_start, np.maximum(end - SAME_TIME_S, start + SAME_TIME_S))
+        return (begun > 0) & (reach_s[begun - 1] > start)
+
+    def carried(self) -> "Calibration":
+        """This calibration for another recording of the same subject; `latest` holds its last factor there."""
+        gain = Constant(self.gain.factors[-1]) if isinstance(self.gain, Steps) else self.gain
+        return replace(self, gain=gain, is_carried=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON values, with no NaN."""
+        points = self.points.astype(object).where(self.points.notna(), None)
+        labels = [label if isinstance(label, int | str) else str(label) for label in points.index.tolist()]
+        return {
+            "format_version": FORMAT_VERSION,
+            "method": self.method,
+            "scheme": self.scheme,
+            "fallback": self.fallback,
+            "dropped": self.dropped,
+            "is_carried": self.is_carried,
+            "gain": gain_to_dict(self.gain) if self.gain else None,
+            "posterior": self.posterior.to_dict() if self.posterior else None,
+            "points": {"label": labels, **points.to_dict("list")},
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Calibration":
+        if stored.get("format_version") != FORMAT_VERSION:
+            raise InputError(
+                f"This calibration has format version {stored.get('format_version')}, and this coweb reads "
+                f"version {FORMAT_VERSION}. Update coweb, or calibrate again."
+            )
+        points = pd.DataFrame(stored["points"], index=stored["points"]["label"], columns=list(POINT_COLUMNS))
+        kinds = dict.fromkeys(POINT_COLUMNS, "float64") | {"technique": "str", "beats": "int64"}
+        return cls(
+            method=stored["method"],
+            scheme=stored["scheme"],
+            points=points.astype(kinds),
+            gain=gain_from_dict(stored["gain"]) if stored["gain"] else None,
+            posterior=Posterior.from_dict(stored["posterior"]) if stored["posterior"] else None,
+            fallback=stored["fallback"],
+            dropped=stored["dropped"],
+            is_carried=stored["is_carried"],
+        )

@@ -1,0 +1,110 @@
+"""References made from other things: repeated injections, a monitor's channel, a flow probe's beats."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from estimation.arrays import FloatArray, Samples
+from estimation.calibration.columns import numbers, positive, usable_rows
+from estimation.calibration.references import tidy_references
+from estimation.channel import Channel, Role
+from estimation.errors import InputError
+from estimation.units import standard_scale
+
+_VALUE_COLUMNS = {Role.REFERENCE_CO: "co_l_min", Role.FLOW: "co_l_min", Role.REFERENCE_SV: "sv_ml"}
+_BLOCK_SAMPLES = 1 << 20
+
+
+def average_injections(references: pd.DataFrame, within_s: float = 300.0) -> pd.DataFrame:
+    """Tidy references in which each set of bolus thermodilution injections has become its mean.
+
+    A set is the injections of one use and quantity that end within `within_s` of its first. It spans them all
+    and keeps the first's index label. `injections` counts the rows behind each row.
+    """
+    tidy = tidy_references(references).sort_values("end_s", kind="stable")
+    has_co, has_sv = tidy["co_l_min"].notna().to_numpy(), tidy["sv_ml"].notna().to_numpy()
+    end_s, use = tidy["end_s"].to_numpy(), tidy["use"].to_numpy()
+    leader = np.arange(len(tidy))
+    open_sets: dict[tuple[str, bool], int] = {}
+    for row in np.flatnonzero((tidy["technique"] == "thermodilution").to_numpy() & (has_co | has_sv)):
+        kind = (use[row], has_co[row])
+        if kind not in open_sets or end_s[row] - end_s[open_sets[kind]] > within_s:
+            open_sets[kind] = row
+        leader[row] = open_sets[kind]
+    how = {"start_s": "min", "end_s": "max", "co_l_min": "mean", "sv_ml": "mean"}
+    sets = tidy.groupby(leader)
+    merged = sets.agg({name: how.get(name, "first") for name in tidy}).assign(injections=sets.size())
+    merged.loc[merged["injections"] > 1, "time_s"] = np.nan
+    return merged.set_axis(tidy.index[merged.index])
+
+
+def references_from_channel(
+    channel: Channel, window_s: float = 60.0, delay_s: float = 0.0, technique: str = "other"
+) -> pd.DataFrame:
+    """A channel's means over consecutive windows of the recording's clock, as tidy references.
+
+    `delay_s` is how late the monitor reports: a value shown at t belongs to the beats at t − delay_s.
+    """
+    if channel.role not in _VALUE_COLUMNS:
+        raise InputError(f"“{channel.name}” is not a flow, CO or SV channel. Set its role first.")
+    if not (np.isfinite(window_s) and window_s > 0 and np.isfinite(delay_s)):
+        raise InputError("The averaging window must be more than 0 seconds, and the delay must be a number.")
+    scale = standard_scale(channel)
+    totals = []
+    for time_s, samples in _blocks(channel):
+        values = scale.gain * samples.astype(np.float64) + scale.offset
+        # A monitor writes zero when it has no value; a probe's zero and backward flow are real.
+        known = np.isfinite(values) & ((values > 0) | (channel.role is Role.FLOW))
+        window = np.floor((time_s[known] - delay_s) / window_s)
+        totals.append(pd.Series(values[known]).groupby(window).agg(["sum", "count"]))
+    total = pd.concat(totals).groupby(level=0).sum() if totals else pd.DataFrame({"sum": [], "count": []})
+    start_s = total.index.to_numpy(dtype=float) * window_s
+    means = (total["sum"] / total["count"]).to_numpy()
+    return _tidy(start_s, start_s + window_s, _VALUE_COLUMNS[channel.role], means, technique)
+
+
+def references_from_beats(
+    beats: pd.DataFrame, window_s: float | None = None, technique: str = "other"
+) -> pd.DataFrame:
+    """The table's `reference_co_l_min` as tidy references: one for each usable beat, or for each window."""
+    if "reference_co_l_min" not in beats:
+        raise InputError("These beats have no reference. Give a channel the role of flow, CO or SV first.")
+    if window_s is not None and not window_s > 0:
+        raise InputError("The averaging window must be more than 0 seconds.")
+    onset_s, co_l_min = numbers(beats, "onset_s"), positive(beats, "reference_co_l_min")
+    order = np.argsort(onset_s, kind="stable")
+    # A table's readings may be closer together than one beat, and each must keep to its own row.
+    end_s = np.fmin((onset_s + numbers(beats, "period_s"))[order], np.append(onset_s[order][1:], np.inf))
+    known = (usable_rows(beats) & np.isfinite(co_l_min + onset_s))[order]
+    onset_s, end_s, co_l_min = onset_s[order][known], end_s[known], co_l_min[order][known]
+    if window_s is None:
+        return _tidy(onset_s, end_s, "co_l_min", co_l_min, technique)
+    how = {"start_s": "min", "end_s": "max", "co_l_min": "mean"}
+    rows = pd.DataFrame({"start_s": onset_s, "end_s": end_s, "co_l_min": co_l_min})
+    means = rows.groupby(np.floor(onset_s / window_s)).agg(how)
+    return _tidy(
+        means["start_s"].to_numpy(),
+        means["end_s"].to_numpy(),
+        "co_l_min",
+        means["co_l_min"].to_numpy(),
+        technique,
+    )
+
+
+def _blocks(channel: Channel) -> Iterator[tuple[FloatArray, Samples]]:
+    """(times, samples) in pieces, so that a long waveform is never copied whole."""
+    if channel.times_s is not None:
+        yield channel.times_s, channel.samples
+    for segment in channel.segments:
+        for first in range(0, segment.count, _BLOCK_SAMPLES):
+            stop = min(first + _BLOCK_SAMPLES, segment.count)
+            time_s = segment.start_s + np.arange(first, stop) / segment.rate_hz
+            yield time_s, channel.samples[segment.first + first : segment.first + stop]
+
+
+def _tidy(
+    start_s: FloatArray, end_s: FloatArray, column: str, values: FloatArray, technique: str
+) -> pd.DataFrame:
+    rows = pd.DataFrame({"start_s": start_s, "end_s": end_s, column: values, "technique": technique})
+    return tidy_references(rows[values > 0].reset_index(drop=True))
