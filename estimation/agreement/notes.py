@@ -51,7 +51,7 @@ def _missing(result: Agreement, pairs: Pairs) -> Iterator[str]:
     for side in constant:
         yield f"The {side} never changes, so there is no correlation or test of proportional bias."
     if pairs.identical_differences:
-        yield "Every difference is the same, so there is no spread to test for normality or proportional bias."
+        yield "Every difference is the same, so there is no test of normality or proportional bias."
     elif len(pairs) < FEWEST_PAIRS:
         yield f"Normality needs {FEWEST_PAIRS} pairs, and the limits from so few are very uncertain."
     if len(pairs) < 3:

@@ -1,0 +1,145 @@
+"""Agreement of several methods and sites at once, from a long table of pairs.
+
+The table has subject, method, estimate and reference, and may have group, recording, site and time_s. The
+estimate is NaN where a method could not answer. In a result, `note` explains any empty cell.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimation.agreement import accuracy
+from estimation.agreement.association import correlation
+from estimation.agreement.columns import require_columns, with_labels
+from estimation.agreement.limits import usual_limits
+from estimation.agreement.pairs import as_numbers, complete_pairs
+from estimation.errors import InputError
+
+NO_CHANGE = "no_change"
+BREAKDOWNS = ("recording", "subject", "group")
+COUNTS = ["subjects", "offered", "pairs"]
+FIGURES = [
+    "answered_pct",
+    "reference_min",
+    "reference_max",
+    "bias",
+    "sd",
+    "lower",
+    "upper",
+    "rmsne_pct",
+    "percentage_error_pct",
+    "correlation",
+]
+Row = dict[str, Any]
+
+
+def league_table(pairs: pd.DataFrame) -> pd.DataFrame:
+    """One row for each method and site, the lowest pooled RMSNE first.
+
+    A method can look good by declining the hard pairs. So `no_change_rmsne_pct` scores the baseline on just
+    the pairs that the method answered.
+    """
+    pairs = _tidy(pairs)
+    pairs["no_change"] = _baseline_estimates(pairs).where(pairs.estimate.notna())
+    rows = [
+        {
+            "method": method,
+            "site": site,
+            **_figures(part),
+            "subject_mean_rmsne_pct": _by(part, "subject").rmsne_pct.mean(),
+            "no_change_rmsne_pct": _figures(part.assign(estimate=part.no_change)).get("rmsne_pct"),
+        }
+        for (method, site), part in pairs.groupby(["method", "site"], sort=False)
+    ]
+    figures = [*FIGURES, "subject_mean_rmsne_pct", "no_change_rmsne_pct"]
+    return _frame(rows, ["method", "site"], figures).sort_values(
+        "rmsne_pct", kind="stable", ignore_index=True
+    )
+
+
+def breakdown(pairs: pd.DataFrame, by: str = "subject") -> pd.DataFrame:
+    """For each method and site: a row for each recording, subject or group, then three that sum up.
+
+    `kind` is the value of `by`, or "subject_mean", "subject_sd" or "pooled"; `label` names the row.
+    """
+    if by not in BREAKDOWNS:
+        raise InputError(f"Pairs cannot be broken down by {by!r}. Choose one of: {', '.join(BREAKDOWNS)}.")
+    rows: list[Row] = []
+    for (method, site), part in _tidy(pairs).groupby(["method", "site"], sort=False):
+        subjects = _by(part, "subject")
+        pooled = _figures(part)
+        counts = {count: pooled[count] for count in COUNTS}
+        over_subjects = {**counts, "note": "" if pooled["subjects"] > 1 else "Fewer than two subjects."}
+        block = [
+            *(subjects if by == "subject" else _by(part, by)).assign(kind=by).to_dict("records"),
+            {
+                "kind": "subject_mean",
+                "label": "Mean of subjects",
+                **over_subjects,
+                **subjects[FIGURES].mean(),
+            },
+            {"kind": "subject_sd", "label": "SD of subjects", **over_subjects, **subjects[FIGURES].std()},
+            {"kind": "pooled", "label": "Pooled", **pooled},
+        ]
+        rows += [{"method": method, "site": site, **row} for row in block]
+    return _frame(rows, ["method", "site", "kind", "label"], FIGURES)
+
+
+def _tidy(pairs: pd.DataFrame) -> pd.DataFrame:
+    if not pairs.empty:
+        require_columns(pairs, "pairs", ("subject", "method", "estimate", "reference"))
+        sides = {side: as_numbers(pairs[side], f"{side}s") for side in ("estimate", "reference")}
+        pairs = pairs.assign(**sides)[np.isfinite(sides["reference"])]
+    if pairs.empty:
+        raise InputError("There are no pairs to compare. Add references that were not used to calibrate.")
+    return with_labels(pairs, ("subject", "group", "recording", "site", "method"))
+
+
+def _baseline_estimates(pairs: pd.DataFrame) -> pd.Series:
+    """What the no-change baseline said on the occasion of each row."""
+    occasion = [key for key in ("subject", "recording", "site", "time_s", "reference") if key in pairs]
+    repeat = pairs.groupby(["method", *occasion], dropna=False, sort=False).cumcount()
+    baseline = pairs.estimate.where(pairs.method == NO_CHANGE)
+    keys = [repeat, *(pairs[key] for key in occasion)]
+    return baseline.groupby(keys, dropna=False, sort=False).transform("first")
+
+
+def _by(part: pd.DataFrame, column: str) -> pd.DataFrame:
+    sides = part[["subject", "estimate", "reference"]]
+    rows = [{"label": label, **_figures(rows)} for label, rows in sides.groupby(part[column], sort=False)]
+    return _frame(rows, ["label"], FIGURES)
+
+
+def _figures(part: pd.DataFrame) -> Row:
+    """The figures that `compare` gives by default, without its tests."""
+    if not np.isfinite(part.estimate.to_numpy()).any():
+        return {"subjects": 0, "offered": len(part), "pairs": 0, "answered_pct": 0, "note": "No estimates."}
+    pairs = complete_pairs(part.estimate, part.reference, part.subject)
+    limits, related = usual_limits(pairs), correlation(pairs)
+    gaps = {
+        "One pair has no SD or limits.": limits.sd is None,
+        "Correlation needs three pairs, and both sides to vary.": related is None,
+        "Errors in percent need references above zero.": (pairs.reference <= 0).any(),
+    }
+    return {
+        "subjects": len(pairs.names),
+        "offered": len(part),
+        "pairs": len(pairs),
+        "answered_pct": 100 * len(pairs) / len(part),
+        "reference_min": pairs.reference.min(),
+        "reference_max": pairs.reference.max(),
+        "bias": limits.bias,
+        "sd": limits.sd,
+        "lower": limits.lower,
+        "upper": limits.upper,
+        "rmsne_pct": accuracy.rmsne_pct(pairs),
+        "percentage_error_pct": accuracy.percentage_error_pct(limits.sd, pairs),
+        "correlation": related.r if related else None,
+        "note": " ".join(note for note, applies in gaps.items() if applies),
+    }
+
+
+def _frame(rows: list[Row], labels: list[str], figures: list[str]) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=[*labels, *COUNTS, *figures, "note"])
+    return table.astype(dict.fromkeys(figures, float))
