@@ -1,19 +1,27 @@
 """The table of methods. A new method is one new file and one row here."""
 
 from estimation.errors import InputError
-from estimation.methods import formulas, hill, parlikar
+from estimation.methods import formulas, hill, modelflow, mukkamala, parlikar, toolbox, windkessel3
 from estimation.methods.method import Method
 
 METHODS: dict[str, Method] = {
     method.name: method
     for method in (
         parlikar.PARLIKAR,
+        mukkamala.MUKKAMALA,
         formulas.HERD,
         formulas.MEAN_PRESSURE,
         formulas.MODIFIED_MEAN_PRESSURE,
         formulas.STATIC_WINDKESSEL,
         formulas.LILJESTRAND,
         hill.HILL,
+        windkessel3.WINDKESSEL3,
+        modelflow.MODELFLOW,
+        toolbox.SYSTOLIC_AREA,
+        toolbox.KOUCHOUKOS,
+        toolbox.WESSELING_CZ,
+        toolbox.PULSE_POWER,
+        toolbox.RC_DECAY,
     )
 }
 

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from estimation.arrays import FloatArray, IntArray
+from estimation.arrays import BoolArray, FloatArray, IntArray
+from estimation.beats.beats import Beats
+from estimation.methods.inputs import wave_of
 
 
 def segment_bounds(segment: IntArray) -> tuple[IntArray, IntArray]:
@@ -19,3 +21,17 @@ def centred_sum(values: FloatArray, segment: IntArray, window_beats: int) -> Flo
     stop = np.minimum(beat + window_beats // 2 + 1, np.repeat(stops, stops - firsts))
     running = np.append(0.0, np.nancumsum(values))
     return running[stop] - running[first]
+
+
+def follows_on(beats: Beats) -> BoolArray:
+    """Whether each beat of a waveform starts where a usable one ends, so that a model's state carries over."""
+    wave, usable = wave_of(beats), beats.usable
+    joined = (wave.onset[1:] == wave.end[:-1]) & (np.diff(beats.segment) == 0) & usable[1:] & usable[:-1]
+    return np.append(False, joined)[: len(beats)]
+
+
+def stretch_bounds(beats: Beats) -> tuple[IntArray, IntArray]:
+    """For each beat, the first and last sample of the unbroken stretch of usable beats that holds it."""
+    wave = wave_of(beats)
+    firsts, stops = segment_bounds(np.cumsum(~follows_on(beats)))
+    return np.repeat(wave.onset[firsts], stops - firsts), np.repeat(wave.end[stops - 1], stops - firsts)

@@ -1,0 +1,164 @@
+"""Aortic flow from a nonlinear three-element model (Wesseling et al. 1993, as Valsecchi et al. 2007 use it)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from estimation.arrays import BoolArray, FloatArray, IntArray, Samples
+from estimation.beats.beats import Beats
+from estimation.methods.aorta import ANIMAL_PARAMETERS, Aorta, aorta_for, impedance_and_compliance
+from estimation.methods.circuit import charge, integral, step_weights
+from estimation.methods.inputs import ARTERIAL_WAVEFORM, Inputs, wave_of
+from estimation.methods.method import Column, Estimate, Method, Parameter
+from estimation.methods.windows import follows_on
+
+# A stretch's first beat has none before it, so it is run this often, each time as its own predecessor.
+_SETTLING_RUNS = 12
+_LATEST_END = 1.3  # of the systole that the pressure wave shows
+_LONGEST_BACKFLOW = 0.15  # of the time of forward flow
+
+
+class Ejections(NamedTuple):
+    sv_ml: FloatArray
+    ejection_s: FloatArray
+    z0_mmhg_s_ml: FloatArray
+    cw_ml_mmhg: FloatArray
+    rp_mmhg_s_ml: FloatArray
+    start_mmhg: FloatArray
+
+
+def modelflow(inputs: Inputs, *, pressure: str, human_constants: bool, human_age_years: float) -> Estimate:
+    aorta, warnings = aorta_for(inputs.settings, human_constants, human_age_years)
+    found = ejections(inputs.beats, aorta, each_sample=pressure == "sample")
+    return Estimate(found.sv_ml * inputs.beats.hr_bpm / 1000, found._asdict(), warnings=warnings)
+
+
+def ejections(beats: Beats, aorta: Aorta, each_sample: bool = False) -> Ejections:
+    wave = wave_of(beats)
+    marks = (wave.onset, wave.end_systole, wave.end)
+    found = _run(
+        np.asarray(wave.pressure_mmhg),
+        float(wave.rate_hz),
+        marks,
+        beats.map_mmhg,
+        beats.usable,
+        follows_on(beats),
+        aorta,
+        each_sample,
+    )
+    return Ejections(*found)
+
+
+@njit(cache=True, error_model="numpy")
+def beat_flow(
+    pressure: Samples,
+    rate_hz: float,
+    aorta: Aorta,
+    mean_mmhg: float,
+    each_sample: bool,
+    rp: float,
+    start_mmhg: float,
+    flow: FloatArray,
+) -> float:
+    """Fill `flow` in mL/s for one beat, and give the Windkessel's pressure at the end of it."""
+    if not each_sample:
+        z0, cw = impedance_and_compliance(aorta, mean_mmhg)
+        charge(pressure, start_mmhg, z0 * cw * rate_hz, rp * cw * rate_hz, flow)
+        level, admittance = flow[len(pressure) - 1], 1 / z0
+        for i in range(len(pressure)):
+            flow[i] = (pressure[i] - flow[i]) * admittance
+        return level
+    level = start_mmhg
+    for i in range(len(pressure)):
+        z0, cw = impedance_and_compliance(aorta, np.float64(pressure[i]))
+        if i:
+            kept, gained = step_weights(z0 * cw * rate_hz, rp * cw * rate_hz)
+            level = kept * level + gained * (pressure[i - 1] + pressure[i])
+        flow[i] = (pressure[i] - level) / z0
+    return level
+
+
+@njit(cache=True)
+def _end_of_ejection(flow: FloatArray, systole: int) -> int:
+    """The first minimum of flow once forward flow has ceased, or the lowest flow if it never does.
+
+    The first minimum after the peak, taken as it comes, leaps between a shoulder in systole and a shallow
+    trough in diastole on a wave without a notch.
+    """
+    latest = min(int(_LATEST_END * systole) + 1, len(flow) - 1)
+    peak = int(np.argmax(flow[: systole + 1]))
+    end = peak
+    while end < latest and flow[end] > 0:
+        end += 1
+    if flow[end] > 0:
+        return peak + int(np.argmin(flow[peak : latest + 1]))
+    latest = min(round((1 + _LONGEST_BACKFLOW) * end), len(flow) - 1)
+    while end < latest and flow[end + 1] < flow[end]:
+        end += 1
+    return end
+
+
+@njit(cache=True, error_model="numpy")
+def _run(
+    pressure: Samples,
+    rate_hz: float,
+    marks: tuple[IntArray, IntArray, IntArray],
+    mean_mmhg: FloatArray,
+    usable: BoolArray,
+    follows: BoolArray,
+    aorta: Aorta,
+    each_sample: bool,
+) -> FloatArray:
+    onset, end_systole, end = marks
+    found = np.full((6, len(onset)), np.nan)
+    buffer = np.empty((end - onset).max() + 1)
+    flow_ml_s, level = np.nan, np.nan
+    for n in np.flatnonzero(usable):
+        beat = pressure[onset[n] : end[n] + 1]
+        flow = buffer[: len(beat)]
+        carried = follows[n] and flow_ml_s > 0
+        start = level if carried else np.float64(beat[0])
+        for run in range(1 if carried else _SETTLING_RUNS):
+            rp = mean_mmhg[n] / flow_ml_s if carried or (run > 0 and flow_ml_s > 0) else 1.0
+            level = beat_flow(beat, rate_hz, aorta, mean_mmhg[n], each_sample, rp, start, flow)
+            ejection = _end_of_ejection(flow, end_systole[n] - onset[n])
+            volume = integral(flow[: ejection + 1])
+            flow_ml_s = volume / (len(beat) - 1)
+            z0, cw = impedance_and_compliance(aorta, mean_mmhg[n])
+            found[:, n] = volume / rate_hz, ejection / rate_hz, z0, cw, rp, start
+            start = level - (beat[-1] - beat[0])
+    return found
+
+
+MODELFLOW = Method(
+    name="modelflow",
+    title="Modelflow (Wesseling)",
+    citation="Wesseling KH, Jansen JRC, Settels JJ, Schreuder JJ. Computation of aortic flow from pressure in "
+    "humans using a nonlinear, three-element model. J Appl Physiol 1993;74:2566–2573",
+    summary="the systolic integral of aortic flow in a nonlinear three-element model whose impedance and "
+    "compliance follow from pressure, age and sex",
+    colour="#D55E00",
+    estimate=modelflow,
+    raw_unit="L/min",
+    needs=(ARTERIAL_WAVEFORM,),
+    parameters=(
+        Parameter(
+            "pressure",
+            "Pressure that sets Z0 and Cw",
+            str,
+            "mean",
+            choices=("mean", "sample"),
+            help="The beat's mean, or each sample's own, which reads lower and does not conserve volume.",
+        ),
+        *ANIMAL_PARAMETERS,
+    ),
+    columns=(
+        Column("sv_ml", "Uncalibrated stroke volume", "mL"),
+        Column("ejection_s", "Time from onset to the modelled end of systole", "s"),
+        Column("z0_mmhg_s_ml", "Characteristic impedance Z0, at mean pressure", "mmHg·s/mL"),
+        Column("cw_ml_mmhg", "Compliance Cw, at mean pressure", "mL/mmHg"),
+        Column("rp_mmhg_s_ml", "Peripheral resistance Rp", "mmHg·s/mL"),
+        Column("start_mmhg", "Pressure across Cw at the onset", "mmHg"),
+    ),
+)

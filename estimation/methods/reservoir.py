@@ -1,0 +1,134 @@
+"""Splitting each beat into reservoir and excess pressure. Times are in samples, pressures above venous."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from estimation.arrays import BoolArray, FloatArray, IntArray, Samples
+from estimation.methods.circuit import charge, integral
+
+_TRANSITION = 5 / 7  # of the cut-off, as in Smith et al. 2020
+_HAMMING_WIDTH = 3.3  # transition width × duration of a Hamming window
+_SEARCH_STEP = 0.6
+_REFINEMENTS = 4
+
+
+class LowPass(NamedTuple):
+    taps: FloatArray
+    blur: int  # how far the filter spreads the start and the end of ejection
+
+
+def low_pass(cutoff_hz: float, rate_hz: float) -> LowPass:
+    """A Hamming-windowed sinc; none where the samples hold nothing that it would stop."""
+    if cutoff_hz >= rate_hz / 2:
+        return LowPass(np.ones(1), 0)
+    half = round(_HAMMING_WIDTH * rate_hz / (_TRANSITION * cutoff_hz) / 2)
+    taps = np.hamming(2 * half + 1) * np.sinc(2 * cutoff_hz / rate_hz * np.arange(-half, half + 1))
+    return LowPass(taps / taps.sum(), round(0.35 * rate_hz / cutoff_hz))
+
+
+@njit(cache=True, fastmath={"reassoc", "contract"})
+def filtered_beat(
+    pressure: Samples, onset: int, end: int, first: int, last: int, smoothing: LowPass, venous_mmhg: float
+) -> FloatArray:
+    """One beat from filtered foot to filtered foot, which come `blur` samples before the onsets.
+
+    Outside the stretch from `first` to `last` the beat stands in for its neighbours.
+    """
+    taps, period = smoothing.taps, end - onset
+    padded = np.empty(period + len(taps))
+    origin = onset - smoothing.blur - len(taps) // 2
+    if first <= origin and origin + len(padded) <= last:
+        source = pressure[origin : origin + len(padded)]
+        for i in range(len(padded)):
+            padded[i] = source[i]
+    else:
+        for i in range(len(padded)):
+            inside = first <= origin + i <= last
+            beats_away = 0 if inside else (origin + i - onset) // period
+            padded[i] = pressure[origin + i - beats_away * period] + beats_away * (
+                pressure[end] - pressure[onset]
+            )
+    beat = np.full(period + 1, -venous_mmhg)
+    for k in range(len(taps)):
+        shifted, tap = padded[k:], taps[k]
+        for i in range(period + 1):
+            beat[i] += tap * shifted[i]
+    return beat
+
+
+@njit(cache=True, error_model="numpy")
+def reservoir_of(beat: FloatArray, zc: float, rc: float) -> FloatArray:
+    reservoir = np.empty(len(beat))
+    charge(beat, beat[0], zc, rc, reservoir)
+    return reservoir
+
+
+@njit(cache=True, error_model="numpy")
+def _diastolic_decay(diastole: FloatArray) -> tuple[float, float]:
+    """RC, and the pressure from which the decay starts: the least-squares line P = P₀ − ∫P dt / RC."""
+    area = sum_a = sum_p = sum_aa = sum_ap = 0.0
+    for i in range(len(diastole)):
+        area += 0.5 * (diastole[i - 1] + diastole[i]) if i else 0.0
+        sum_a += area
+        sum_p += diastole[i]
+        sum_aa += area * area
+        sum_ap += area * diastole[i]
+    count = len(diastole)
+    slope = (count * sum_ap - sum_a * sum_p) / (count * sum_aa - sum_a * sum_a)
+    return -1 / slope, (sum_p - slope * sum_a) / count
+
+
+@njit(cache=True, error_model="numpy")
+def _meeting_zc(systole: FloatArray, rc: float, target_mmhg: float, scratch: FloatArray) -> float:
+    """The largest ZC that fills the reservoir to `target_mmhg` in systole, or else the one that comes nearest.
+
+    The largest, because ZC → 0 makes the reservoir follow any pressure, a perfect fit that means nothing.
+    """
+    last = len(systole) - 1
+    zc, above, above_miss, best, best_miss = 4.0 * last, np.nan, np.nan, np.nan, -np.inf
+    while zc > 0.5:
+        charge(systole, systole[0], zc, rc, scratch)
+        miss = scratch[last] - target_mmhg
+        if miss >= 0:
+            below, below_miss = zc, miss
+            for _ in range(_REFINEMENTS):
+                zc = below + (above - below) * below_miss / (below_miss - above_miss)
+                charge(systole, systole[0], zc, rc, scratch)
+                miss = scratch[last] - target_mmhg
+                if miss >= 0:
+                    below, below_miss = zc, miss
+                else:
+                    above, above_miss = zc, miss
+            return zc
+        if miss > best_miss:
+            best, best_miss = zc, miss
+        above, above_miss = zc, miss
+        zc *= _SEARCH_STEP
+    return best
+
+
+@njit(cache=True, error_model="numpy")
+def fit_beats(
+    pressure: Samples,
+    marks: tuple[IntArray, IntArray, IntArray, IntArray, IntArray],
+    usable: BoolArray,
+    venous_mmhg: FloatArray,
+    smoothing: LowPass,
+) -> FloatArray:
+    """Rows of RC, ZC and the integral of excess pressure. NaN for a beat whose diastole does not fall."""
+    onset, end_systole, end, first, last = marks
+    fitted = np.full((3, len(onset)), np.nan)
+    scratch = np.empty((end - onset).max() + 1)
+    for n in np.flatnonzero(usable):
+        beat = filtered_beat(pressure, onset[n], end[n], first[n], last[n], smoothing, venous_mmhg[n])
+        systole = end_systole[n] - onset[n]
+        closed = systole + min(2 * smoothing.blur, (len(beat) - systole) // 2)
+        if len(beat) - closed < 3:
+            continue
+        rc, target_mmhg = _diastolic_decay(beat[closed:])
+        if 0 < rc < np.inf:
+            zc = _meeting_zc(beat[: closed + 1], rc, target_mmhg, scratch)
+            fitted[:, n] = rc, zc, integral(beat) - integral(reservoir_of(beat, zc, rc))
+    return fitted

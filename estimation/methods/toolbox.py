@@ -1,0 +1,124 @@
+"""The other estimators of the PhysioNet cardiac output toolbox (Sun et al. 2009)."""
+
+import numpy as np
+from numba import njit
+
+from estimation.arrays import FloatArray, IntArray, Samples
+from estimation.beats.beats import Beats
+from estimation.methods.circuit import integral
+from estimation.methods.inputs import ARTERIAL_PRESSURE, ARTERIAL_WAVEFORM, Inputs, wave_of
+from estimation.methods.method import Column, Estimate, Method
+
+_TOOLBOX = (
+    "Sun JX, Reisner AT, Saeed M, Heldt T, Mark RG. The cardiac output from blood pressure algorithms trial. "
+    "Crit Care Med 2009;37:72–80"
+)
+
+
+def systolic_area(inputs: Inputs) -> Estimate:
+    area_mmhg_s = _systolic_area_mmhg_s(inputs.beats)
+    return Estimate(area_mmhg_s * inputs.beats.hr_bpm, {"area_mmhg_s": area_mmhg_s})
+
+
+def kouchoukos(inputs: Inputs) -> Estimate:
+    beats = inputs.beats
+    systole_s = beats.end_systole_s - beats.onset_s
+    return Estimate((1 + systole_s / (beats.period_s - systole_s)) * systolic_area(inputs).raw)
+
+
+def wesseling_cz(inputs: Inputs) -> Estimate:
+    beats = inputs.beats
+    return Estimate((163 + beats.hr_bpm - 0.48 * beats.map_mmhg) * systolic_area(inputs).raw)
+
+
+def pulse_power(inputs: Inputs) -> Estimate:
+    wave = wave_of(inputs.beats)
+    sd_mmhg = _deviations(np.asarray(wave.pressure_mmhg), wave.onset, wave.end)
+    return Estimate(inputs.beats.hr_bpm * sd_mmhg, {"sd_mmhg": sd_mmhg})
+
+
+def rc_decay(inputs: Inputs) -> Estimate:
+    beats = inputs.beats
+    tau_s = beats.period_s / np.log(beats.sap_mmhg / beats.dap_mmhg)
+    return Estimate(60 * beats.map_mmhg / tau_s, {"tau_s": tau_s})
+
+
+def _systolic_area_mmhg_s(beats: Beats) -> FloatArray:
+    wave = wave_of(beats)
+    areas = _areas(np.asarray(wave.pressure_mmhg), wave.onset, wave.end_systole)
+    return (areas - beats.dap_mmhg * (wave.end_systole - wave.onset)) / wave.rate_hz
+
+
+@njit(cache=True)
+def _areas(pressure: Samples, first: IntArray, last: IntArray) -> FloatArray:
+    areas = np.empty(len(first))
+    for beat in range(len(first)):
+        areas[beat] = integral(pressure[first[beat] : last[beat] + 1])
+    return areas
+
+
+@njit(cache=True, error_model="numpy")
+def _deviations(pressure: Samples, first: IntArray, stop: IntArray) -> FloatArray:
+    deviations = np.empty(len(first))
+    for beat in range(len(first)):
+        total, squares, count = 0.0, 0.0, stop[beat] - first[beat]
+        for sample in pressure[first[beat] : stop[beat]]:
+            total += sample
+            squares += np.float64(sample) ** 2
+        deviations[beat] = np.sqrt(squares / count - (total / count) ** 2)
+    return deviations
+
+
+SYSTOLIC_AREA = Method(
+    name="systolic_area",
+    title="Systolic area",
+    citation=_TOOLBOX,
+    summary="heart rate times the area of the pulse above diastolic pressure during systole",
+    colour="#44AA99",
+    estimate=systolic_area,
+    raw_unit="mmHg·s/min",
+    needs=(ARTERIAL_WAVEFORM,),
+    columns=(Column("area_mmhg_s", "Systolic area", "mmHg·s"),),
+)
+KOUCHOUKOS = Method(
+    name="kouchoukos",
+    title="Corrected systolic area (Kouchoukos)",
+    citation=_TOOLBOX,
+    summary="heart rate times systolic area, corrected for run-off by the ratio of systole to diastole",
+    colour="#117733",
+    estimate=kouchoukos,
+    raw_unit="mmHg·s/min",
+    needs=(ARTERIAL_WAVEFORM,),
+)
+WESSELING_CZ = Method(
+    name="wesseling_cz",
+    title="Corrected impedance (Wesseling cZ)",
+    citation=_TOOLBOX,
+    summary="heart rate times systolic area, over an impedance corrected for heart rate and mean pressure",
+    colour="#6699CC",
+    estimate=wesseling_cz,
+    raw_unit="arbitrary",
+    needs=(ARTERIAL_WAVEFORM,),
+)
+PULSE_POWER = Method(
+    name="pulse_power",
+    title="Pulse power",
+    citation=_TOOLBOX,
+    summary="heart rate times the standard deviation of pressure over the beat",
+    colour="#AA4499",
+    estimate=pulse_power,
+    raw_unit="mmHg/min",
+    needs=(ARTERIAL_WAVEFORM,),
+    columns=(Column("sd_mmhg", "Standard deviation of pressure", "mmHg"),),
+)
+RC_DECAY = Method(
+    name="rc_decay",
+    title="RC decay",
+    citation=_TOOLBOX,
+    summary="mean pressure over the time constant of a decay from systolic to diastolic pressure in one beat",
+    colour="#997700",
+    estimate=rc_decay,
+    raw_unit="mmHg/min",
+    needs=(ARTERIAL_PRESSURE,),
+    columns=(Column("tau_s", "Time constant", "s"),),
+)

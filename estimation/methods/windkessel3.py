@@ -1,0 +1,94 @@
+"""Stroke volume from excess pressure in a three-element Windkessel (Smith et al. 2020)."""
+
+import numpy as np
+
+from estimation.arrays import FloatArray
+from estimation.methods.inputs import ARTERIAL_WAVEFORM, Inputs, wave_of
+from estimation.methods.method import Column, Estimate, Method, Parameter
+from estimation.methods.reservoir import fit_beats, low_pass
+from estimation.methods.windows import stretch_bounds
+
+_PAPER_CUTOFF_HZ = 7.0
+_PAPER_HR_BPM = 100.0  # the paper's minute holds about this many beats
+
+
+def windkessel3(inputs: Inputs, *, cutoff_hz: float | None, cvp_mmhg: float) -> Estimate:
+    """Heart rate × ∫Pex dt, which is cardiac output times Z (equation 3)."""
+    beats, wave = inputs.beats, wave_of(inputs.beats)
+    if cutoff_hz is None:
+        # A faster heart keeps as many harmonics as the paper's patients did.
+        speed = float(np.median(beats.hr_bpm[beats.usable])) / _PAPER_HR_BPM
+        cutoff_hz = round(_PAPER_CUTOFF_HZ * max(1.0, speed), 1)
+    venous_mmhg, source, warnings = _venous_mmhg(inputs, cvp_mmhg)
+    marks = (wave.onset, wave.end_systole, wave.end, *stretch_bounds(beats))
+    smoothing = low_pass(cutoff_hz, wave.rate_hz)
+    fitted = fit_beats(np.asarray(wave.pressure_mmhg), marks, beats.usable, venous_mmhg, smoothing)
+    rc_s, zc_s, excess_mmhg_s = fitted / wave.rate_hz
+    internals = {
+        "rc_s": rc_s,
+        "zc_s": zc_s,
+        "excess_mmhg_s": excess_mmhg_s,
+        "cvp_mmhg": venous_mmhg,
+        "cutoff_hz": np.full(len(beats), cutoff_hz),
+    }
+    return Estimate(
+        beats.hr_bpm * excess_mmhg_s, internals, {"cutoff_hz": cutoff_hz}, {"cvp_source": source}, warnings
+    )
+
+
+def _venous_mmhg(inputs: Inputs, stated_mmhg: float) -> tuple[FloatArray, str, tuple[str, ...]]:
+    """The channel's mean over each beat, where it could be a venous pressure; else the stated constant."""
+    beats, measured = inputs.beats, inputs.cvp_mmhg
+    if measured is None:
+        return np.full(len(beats), stated_mmhg), "constant", ()
+    # A venous line is flushed and injected through, and reads far too high meanwhile.
+    credible = (measured > -10) & (measured < np.minimum(40, beats.dap_mmhg))
+    lacking = int((beats.usable & ~credible).sum())
+    warning = (
+        f"Venous pressure was missing or implausible for {lacking} of {beats.usable.sum()} usable beats. "
+        f"The three-element Windkessel took {stated_mmhg:g} mmHg for those."
+    )
+    return np.where(credible, measured, stated_mmhg), "channel", (warning,) if lacking else ()
+
+
+WINDKESSEL3 = Method(
+    name="windkessel3",
+    title="Three-element Windkessel (Smith)",
+    citation="Smith R, Balmer J, Pretty CG, Shaw GM, Chase JG. Clinical application of a model-based cardiac "
+    "stroke volume estimation method. IFAC-PapersOnLine 2020",
+    summary="the integral of excess pressure in a three-element Windkessel whose time constants are "
+    "identified for each beat of low-pass filtered pressure",
+    colour="#E69F00",
+    estimate=windkessel3,
+    raw_unit="mmHg·s/min",
+    needs=(ARTERIAL_WAVEFORM,),
+    parameters=(
+        Parameter(
+            "cutoff_hz",
+            "Low-pass cut-off",
+            float,
+            None,
+            "Hz",
+            2,
+            500,
+            help="Left empty, it is 7 Hz, raised in proportion to a median heart rate above 100 a minute.",
+        ),
+        Parameter(
+            "cvp_mmhg",
+            "Venous pressure",
+            float,
+            0.0,
+            "mmHg",
+            -10,
+            40,
+            help="Used where no channel gives venous pressure.",
+        ),
+    ),
+    columns=(
+        Column("rc_s", "Time constant RC", "s"),
+        Column("zc_s", "Time constant ZC", "s"),
+        Column("excess_mmhg_s", "Integral of excess pressure", "mmHg·s"),
+        Column("cvp_mmhg", "Venous pressure used", "mmHg"),
+        Column("cutoff_hz", "Low-pass cut-off used", "Hz"),
+    ),
+)
