@@ -15,8 +15,8 @@ from estimation.simulation.body import Body
 _DYN_CM2_PER_MMHG = 1333.22
 _DENSITY_G_ML = 1.05
 _VISCOSITY_POISE = 0.05  # a little above blood's own, since pulsing flow drags more than steady flow
-_TOTAL_RESISTANCE = 0.98
-_BED_COMPLIANCE = 0.32
+_TOTAL_RESISTANCE = 1.0
+_BED_COMPLIANCE = 0.36
 
 
 @dataclass(frozen=True)
@@ -33,16 +33,16 @@ class _Vessel:
 
 
 _VESSELS = {
-    "root": _Vessel(None, 1, 5, (1.55, 1.55), (4.9, 9.2), 0.003),
-    "arch": _Vessel("root", 1, 5, (1.45, 1.45), (5.0, 9.4), 0.003),
-    "head": _Vessel("arch", 3, 20, (0.46, 0.32), (6.5, 10.5), 0.003, 2, 0.18, 0.2),
-    "arm": _Vessel("arch", 7, 44, (0.46, 0.21), (7.6, 10.0), 0.002, 2, 0.04, 0.85),
-    "forearm": _Vessel("arm", 3, 21, (0.16, 0.135), (9.5, 11.5), 0.002, 4),
-    "hand": _Vessel("forearm", 1, 8, (0.12, 0.12), (10.0, 12.0), 0.002, 4, 0.06, 0.4),
-    "chest": _Vessel("arch", 4, 24, (1.22, 0.98), (5.3, 9.8), 0.003, 1, 0.27, 0.7),
-    "belly": _Vessel("chest", 1, 6, (0.88, 0.88), (5.8, 10.2), 0.003, 1, 0.23, 0.65),
-    "iliac": _Vessel("belly", 4, 26, (0.56, 0.38), (7.0, 11.0), 0.003, 2, 0.10, 0.65),
-    "leg": _Vessel("iliac", 7, 63, (0.36, 0.20), (8.8, 11.5), 0.004, 2, 0.12, 0.4),
+    "root": _Vessel(None, 1, 5, (1.7, 1.7), (4.9, 8.6), 0.002),
+    "arch": _Vessel("root", 1, 6, (1.6, 1.6), (5.0, 8.8), 0.002),
+    "head": _Vessel("arch", 3, 20, (0.5, 0.34), (6.5, 10.5), 0.003, 2, 0.18, 0.2),
+    "arm": _Vessel("arch", 7, 46, (0.52, 0.25), (6.4, 8.4), 0.0025, 2, 0.025, 0.9),
+    "forearm": _Vessel("arm", 3, 22, (0.19, 0.17), (8.0, 9.8), 0.0025, 4),
+    "hand": _Vessel("forearm", 1, 8, (0.13, 0.13), (10.0, 12.0), 0.0025, 4, 0.06, 0.15),
+    "chest": _Vessel("arch", 4, 25, (1.34, 1.04), (5.3, 9.2), 0.002, 1, 0.28, 0.7),
+    "belly": _Vessel("chest", 1, 7, (0.94, 0.94), (5.8, 9.8), 0.002, 1, 0.235, 0.65),
+    "iliac": _Vessel("belly", 4, 26, (0.6, 0.42), (7.0, 11.0), 0.002, 2, 0.10, 0.65),
+    "leg": _Vessel("iliac", 7, 63, (0.4, 0.22), (8.5, 11.5), 0.003, 2, 0.12, 0.4),
 }
 SITE_VESSELS = {"aortic": "root", "radial": "forearm", "femoral": "iliac"}
 

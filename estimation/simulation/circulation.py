@@ -15,24 +15,24 @@ from estimation.simulation.arteries import Tree
 LONGEST_STEP_S = 0.001
 SIGNALS = ("lv", "aortic", "radial", "femoral", "venous", "flow")
 
-_VENOUS_DRIVE_MMHG = 20.0
+_VENOUS_DRIVE_MMHG = 21.0
 _RETURN_RESISTANCE = 0.115
 _LUNG_COMPLIANCE = 11.0
 _LUNG_RESISTANCE = 0.02
 _ATRIUM_ELASTANCE = (0.16, 0.22)  # at rest, and added by its contraction
 _ATRIAL_SYSTOLE_S = 0.17
 _MITRAL_RESISTANCE = 0.012
-_VENTRICLE_ELASTANCE = 2.3
+_VENTRICLE_ELASTANCE = 2.5
 _UNSTRESSED_ML = 10.0
-_SHORTENING_LOSS_S_ML = 0.00045  # muscle that shortens fast pulls less
-_VALVE_RESISTANCE = 0.012
+_SHORTENING_LOSS_S_ML = 0.0006  # muscle that shortens fast pulls less
+_VALVE_RESISTANCE = 0.0065  # the mean in Valsecchi et al. 2007, table 1
 _VALVE_INERTANCE = 0.00025
 _CLOSING_ML = 0.6
 _STIFFEST = 3.0  # keeps the fastest wave within one piece for each step
 
 # A smooth rise and a fast fall, over time as a share of the time to the peak.
 _PHASE = np.linspace(0, 2, 2001)
-_ACTIVATION = _PHASE**1.6 / (_PHASE**1.6 + 0.72**1.6) / (1 + (_PHASE / 1.13) ** 19)
+_ACTIVATION = _PHASE**1.5 / (_PHASE**1.5 + 0.9**1.5) / (1 + (_PHASE / 1.12) ** 24)
 _ACTIVATION /= _ACTIVATION.max()
 
 

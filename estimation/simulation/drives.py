@@ -12,7 +12,7 @@ from estimation.simulation.scenario import Scenario
 
 GRID_S = 0.1  # of the reference adult's time
 _AV_DELAY_S = 0.16
-_SYSTOLE_S = 0.345  # to the peak of contraction, at the reference rate
+_SYSTOLE_S = 0.355  # to the peak of contraction, at the reference rate
 _CHEST_SWING_MMHG = 3.0
 
 

@@ -20,11 +20,11 @@ class Breathing:
 class Scenario:
     duration_s: float = 60.0
     rate_hz: float = 250.0
-    subject: Subject = Subject()  # noqa: RUF009 (frozen)
+    subject: Subject = Subject()
     seed: int = 0
     individuality: float = 1.0  # 0 gives the typical subject whatever the seed
     events: tuple[Event, ...] = ()
-    breathing: Breathing = Breathing()  # noqa: RUF009 (frozen)
+    breathing: Breathing = Breathing()
     variability: float = 1.0  # of rate and tone; 0 keeps them steady
     extrasystoles_per_min: float = 0.0
     fibrillation: bool = False  # atrial: uneven periods and no atrial kick
