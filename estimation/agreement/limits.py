@@ -55,11 +55,11 @@ def changing_value_limits(pairs: Pairs) -> Limits:
     counts, total, subjects = pairs.counts, len(pairs), len(pairs.names)
     bias = float(pairs.difference.mean())
     within = _within_variance(pairs, pairs.difference)
-    square_between = counts @ (pairs.subject_means(pairs.difference) - bias) ** 2 / (subjects - 1)
+    square_between = float(counts @ (pairs.subject_means(pairs.difference) - bias) ** 2) / (subjects - 1)
     square_between = max(square_between, within)  # the variance between subjects cannot be negative
-    divisor = (total**2 - counts @ counts) / ((subjects - 1) * total)
+    divisor = float(total**2 - counts @ counts) / ((subjects - 1) * total)
     mean_variances = (square_between - within) / divisor + within / counts
-    components = [
+    components: list[Component] = [
         (square_between / divisor, _freedom_between(pairs, mean_variances)),
         ((1 - 1 / divisor) * within, total - subjects),
     ]

@@ -6,6 +6,8 @@ from estimation.agreement.normality import FEWEST_PAIRS
 from estimation.agreement.pairs import Pairs, is_constant
 from estimation.agreement.result import Agreement
 
+STABLE_PAIRS = 150  # 0.975 ** 150 < 0.025: only then is a pair beyond each true limit nearly certain
+STABLE_SUBJECTS = 40  # with fewer, one subject can fill a whole 2.5% tail
 ONE_PAIR = "There is only one pair, so there is a difference but no SD, limits or tests. Add more references."
 
 
@@ -38,10 +40,11 @@ def _design(result: Agreement, pairs: Pairs, asked: str | None) -> Iterator[str]
         yield "Repeated measures need two or more subjects, one with several pairs. The limits are plain."
     if pairs.repeated and result.limits == "plain":
         yield "Subjects repeat, but plain limits ignore that, so their intervals are likely too narrow."
-    if result.limits == "percentile" and (len(pairs) < 150 or (pairs.repeated and len(pairs.names) < 40)):
+    few = len(pairs) < STABLE_PAIRS or (pairs.repeated and len(pairs.names) < STABLE_SUBJECTS)
+    if result.limits == "percentile" and few:
         yield (
-            "With under 150 pairs or 40 subjects, percentile limits rest on a few extremes. Their intervals "
-            "cannot reach past the differences seen, so they are too narrow on the outer side."
+            f"With under {STABLE_PAIRS} pairs or {STABLE_SUBJECTS} subjects, percentile limits rest on a few "
+            "extremes. Their intervals cannot reach past the differences seen, so they are too narrow."
         )
 
 

@@ -68,20 +68,8 @@ def breakdown(pairs: pd.DataFrame, by: str = "subject") -> pd.DataFrame:
     rows: list[Row] = []
     for (method, site), part in _tidy(pairs).groupby(["method", "site"], sort=False):
         subjects = _by(part, "subject")
-        pooled = _figures(part)
-        counts = {count: pooled[count] for count in COUNTS}
-        over_subjects = {**counts, "note": "" if pooled["subjects"] > 1 else "Fewer than two subjects."}
-        block = [
-            *(subjects if by == "subject" else _by(part, by)).assign(kind=by).to_dict("records"),
-            {
-                "kind": "subject_mean",
-                "label": "Mean of subjects",
-                **over_subjects,
-                **subjects[FIGURES].mean(),
-            },
-            {"kind": "subject_sd", "label": "SD of subjects", **over_subjects, **subjects[FIGURES].std()},
-            {"kind": "pooled", "label": "Pooled", **pooled},
-        ]
+        parts = (subjects if by == "subject" else _by(part, by)).assign(kind=by).to_dict("records")
+        block = [*parts, *_over_subjects(subjects), {"kind": "pooled", "label": "Pooled", **_figures(part)}]
         rows += [{"method": method, "site": site, **row} for row in block]
     return _frame(rows, ["method", "site", "kind", "label"], FIGURES)
 
@@ -111,6 +99,19 @@ def _by(part: pd.DataFrame, column: str) -> pd.DataFrame:
     return _frame(rows, ["label"], FIGURES)
 
 
+def _over_subjects(subjects: pd.DataFrame) -> list[Row]:
+    figures = subjects[FIGURES]
+    gaps = {
+        "An SD over subjects needs two of them.": subjects.subjects.sum() < 2,
+        "Each figure is over the subjects that have it.": figures.isna().any(axis=None),
+    }
+    shared = {**subjects[COUNTS].sum(), "note": _note(gaps)}
+    return [
+        {"kind": "subject_mean", "label": "Mean of subjects", **shared, **figures.mean()},
+        {"kind": "subject_sd", "label": "SD of subjects", **shared, **figures.std()},
+    ]
+
+
 def _figures(part: pd.DataFrame) -> Row:
     """The figures that `compare` gives by default, without its tests."""
     if not np.isfinite(part.estimate.to_numpy()).any():
@@ -136,8 +137,12 @@ def _figures(part: pd.DataFrame) -> Row:
         "rmsne_pct": accuracy.rmsne_pct(pairs),
         "percentage_error_pct": accuracy.percentage_error_pct(limits.sd, pairs),
         "correlation": related.r if related else None,
-        "note": " ".join(note for note, applies in gaps.items() if applies),
+        "note": _note(gaps),
     }
+
+
+def _note(gaps: dict[str, bool]) -> str:
+    return " ".join(note for note, applies in gaps.items() if applies)
 
 
 def _frame(rows: list[Row], labels: list[str], figures: list[str]) -> pd.DataFrame:
