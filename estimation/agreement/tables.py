@@ -121,7 +121,7 @@ def _figures(part: pd.DataFrame) -> Row:
     gaps = {
         "One pair has no SD or limits.": limits.sd is None,
         "Correlation needs three pairs, and both sides to vary.": related is None,
-        "Errors in percent need references above zero.": (pairs.reference <= 0).any(),
+        "Errors in percent need references above zero.": bool((pairs.reference <= 0).any()),
     }
     return {
         "subjects": len(pairs.names),
