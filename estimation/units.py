@@ -1,5 +1,8 @@
 """From the unit that a file names to the standard unit of a channel's role."""
 
+import re
+import unicodedata
+
 from estimation.channel import Channel, Role, Scale
 from estimation.errors import InputError
 
@@ -7,6 +10,15 @@ MMHG_PER = {"mmhg": 1.0, "torr": 1.0, "kpa": 7.50062, "pa": 0.00750062, "cmh2o":
 L_MIN_PER = {"l/min": 1.0, "ml/min": 0.001, "ml/s": 0.06, "l/s": 60.0, "ul/min": 1e-6}
 ML_PER = {"ml": 1.0, "ul": 0.001, "l": 1000.0}
 BPM_PER = {"bpm": 1.0, "/min": 1.0, "1/min": 1.0, "hz": 60.0}
+S_PER = {"s": 1.0, "ms": 0.001, "us": 1e-6, "min": 60.0, "h": 3600.0, "days": 86400.0}
+KG_PER = {"kg": 1.0, "g": 0.001, "lb": 0.45359237, "lbs": 0.45359237}
+CM_PER = {"cm": 1.0, "m": 100.0, "mm": 0.1, "in": 2.54, "inches": 2.54}
+YEARS_PER = {
+    **dict.fromkeys(("years", "year", "yrs", "yr", "y"), 1.0),
+    **dict.fromkeys(("months", "mo"), 1 / 12),
+    **dict.fromkeys(("weeks", "wk", "wks"), 7 / 365.25),
+    "days": 1 / 365.25,
+}
 
 _PRESSURES = (Role.ARTERIAL, Role.LV, Role.VENOUS, Role.SYSTOLIC, Role.DIASTOLIC, Role.MEAN)
 # For each role: its standard unit, and the factors that lead to it.
@@ -19,9 +31,39 @@ STANDARD: dict[Role, tuple[str, dict[str, float]]] = {
 }
 
 
+_SPELLINGS = (
+    (r"[\s()\[\]]|\.$", ""),
+    (r"μ|micro|^mc(?=g)", "u"),
+    (r"milli", "m"),
+    (r"lit(re|er)s?", "l"),
+    (r"_?per_?|_", "/"),
+    (r"[.·*]?(min|s)\^?[-−]1$", r"/\1"),
+    (r"(?<![a-z])(m|u)?sec(ond)?s?$", r"\1s"),
+    (r"min(ute)?s?$", "min"),
+    (r"(?<![a-z])(hour|hr)s?$", "h"),
+    (r"^(m?l)pm$", r"\1/min"),
+    (r"^(beats|b)/min$", "bpm"),
+    (r"^(mm|cm)/(hg|h2o)$", r"\1\2"),
+)
+
+
 def spelling(unit: str) -> str:
     """One spelling for the many ways in which people write a unit."""
-    return unit.lower().replace(" ", "").replace("µ", "u").replace("μ", "u").replace("/sec", "/s")
+    unit = unicodedata.normalize("NFKC", unit).lower()
+    for pattern, replacement in _SPELLINGS:
+        unit = re.sub(pattern, replacement, unit)
+    return unit
+
+
+def factor(unit: str, into: str) -> float | None:
+    """How many `into` make one `unit`; None when they do not measure the same thing."""
+    unit, into = spelling(unit), spelling(into)
+    if unit == into:
+        return 1.0
+    for table in (MMHG_PER, L_MIN_PER, ML_PER, BPM_PER, S_PER, KG_PER, CM_PER, YEARS_PER):
+        if unit in table and into in table:
+            return table[unit] / table[into]
+    return None
 
 
 def standard_scale(channel: Channel) -> Scale:

@@ -1,0 +1,225 @@
+"""Collect one subject's rows, block by block, and make a recording of them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from estimation.arrays import BoolArray, FloatArray, IntArray
+from estimation.channel import Channel, Segment
+from estimation.errors import InputError
+from estimation.formats.recording import Note, Recording
+from estimation.formats.spool import Spool
+from estimation.formats.text.blocks import Block
+from estimation.formats.text.cells import is_missing
+from estimation.formats.text.clock import SLOWEST_WAVE_STEP_S, Clock, Midnights, answered_rate_hz
+from estimation.formats.text.columns import Column, Holds, holds_readings
+from estimation.formats.text.sampling import Sampling, anchors, typical_step, went_back
+
+MAX_NOTES = 20_000
+NOMINAL_STEP_S = 60.0
+_WINDOW_ROWS = 1 << 18
+
+
+@dataclass(frozen=True)
+class Table:
+    """All that is known about a table before its rows are read."""
+
+    format: str
+    columns: list[Column]
+    shape: str
+    answers: Mapping[str, str]
+    clock: Clock | None = None
+    wall_clock: Clock | None = None
+    rate_hz: float | None = None  # as the header states it
+
+    def positions(self, holds: Holds) -> list[int]:
+        return [position for position, column in enumerate(self.columns) if column.holds is holds]
+
+
+def split_comments(cell: str) -> list[str]:
+    """The comments in a cell such as `#* start #2 flush`, which is how LabChart writes them."""
+    return [text.strip() for text in re.split(r"(?:^|\s)#(?:\*|\d+)(?=\s|$)", cell) if text.strip()]
+
+
+def time_of_row(segments: list[Segment], rows: list[int]) -> list[float]:
+    within = np.searchsorted([segment.first for segment in segments], rows, side="right") - 1
+    pairs = zip(rows, (segments[index] for index in within), strict=True)
+    return [segment.start_s + (row - segment.first) / segment.rate_hz for row, segment in pairs]
+
+
+class Collector:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.count = 0
+        self.warnings: list[str] = []
+        self._titled_readings = holds_readings(table.columns)
+        dtype = np.float64 if self._titled_readings else np.float32
+        self._spools = {position: Spool(dtype) for position in table.positions(Holds.SIGNAL)}
+        self._present: set[int] = set()
+        self._notes: list[tuple[int, str]] = []
+        self._last_note: dict[int, str] = {}
+        self._times_s: list[FloatArray] = []
+        self._sampling = Sampling()
+        self._midnights = Midnights()
+        self._wall_at_zero: datetime | None = None
+
+    @property
+    def has_values(self) -> bool:
+        return bool(self._present)
+
+    def add(self, block: Block) -> None:
+        clock = self.table.clock
+        times_s = clock.seconds(block.values) if clock else None
+        if times_s is not None and (empty := self._empty_rows(block, times_s)).any():
+            block, times_s = select_rows(block, np.flatnonzero(~empty)), times_s[~empty]
+        for position, spool in self._spools.items():
+            spool.append(block.values[position])
+            if position not in self._present and np.isfinite(block.values[position]).any():
+                self._present.add(position)
+        self._add_notes(block)
+        self.count += block.count
+        if clock and times_s is not None:
+            self._note_wall_clock(block, times_s)
+            self._times_s.append(
+                self._midnights.unwrap(times_s) if clock.counts == "time of day" else times_s
+            )
+            pending = self.count - self._sampling.count
+            crossed = pending // _WINDOW_ROWS > (pending - block.count) // _WINDOW_ROWS
+            if crossed and (self._sampling.count or self._is_waveform(least_anchors=32)):
+                self._sampling.add(np.concatenate(self._times_s))
+                self._times_s = []
+
+    def finish(self) -> Recording:
+        if not self._present:
+            raise InputError(
+                "This table holds no measurements. Export the recording again, with its samples."
+            )
+        channels = [
+            Channel(self.table.columns[position].name, self.table.columns[position].unit, spool.finish())
+            for position, spool in self._spools.items()
+            if position in self._present
+        ]
+        timed = any(np.isfinite(times_s).any() for times_s in self._times_s)
+        if self._sampling.count or (timed and self._is_waveform(least_anchors=2)):
+            self._sampling.add(np.concatenate([np.empty(0), *self._times_s]))
+            segments = self._sampling.segments()
+            self.warnings += self._sampling.warnings
+            return self._waveforms(channels, segments)
+        if timed and (self._titled_readings or self.count < 50 or np.isfinite(self._step_s()[0])):
+            return self._readings(channels, np.concatenate(self._times_s))
+        if self._titled_readings and not self.table.rate_hz:
+            self.warnings.append("The table has no times, so its rows are placed one minute apart.")
+            filled = np.any([np.isfinite(channel.samples) for channel in channels], axis=0)
+            return self._readings(
+                channels, np.where(filled, (np.cumsum(filled) - 1) * NOMINAL_STEP_S, np.nan)
+            )
+        rate_hz = self.table.rate_hz or answered_rate_hz(self.table.answers, self.table.shape)
+        self.table = replace(self.table, clock=None)
+        return self._waveforms(channels, [Segment(0.0, 0, self.count, rate_hz)])
+
+    def _empty_rows(self, block: Block, times_s: FloatArray) -> BoolArray:
+        empty = np.isnan(times_s)
+        if empty.any() and self.table.clock:
+            examples = self.table.columns[self.table.clock.position].examples
+            if len(examples) > 20 and 2 * examples.count("") > len(examples):  # only some rows are stamped
+                return np.zeros_like(empty)
+            for position in self._spools:
+                empty &= np.isnan(block.values[position])
+        return empty
+
+    def _add_notes(self, block: Block) -> None:
+        notes = [(row, text) for row, cell in block.comments for text in split_comments(cell)]
+        for position in self.table.positions(Holds.NOTES) if block.count else ():
+            texts = block.values[position]
+            # A label that runs down the rows is one note, where it starts.
+            changes = np.flatnonzero(
+                texts != np.append(np.array([self._last_note.get(position)]), texts[:-1])
+            )
+            notes += [(row, texts[row]) for row in changes.tolist() if not is_missing(texts[row])]
+            self._last_note[position] = texts[-1]
+        self._notes += [(self.count + row, text) for row, text in notes[: MAX_NOTES + 1 - len(self._notes)]]
+
+    def _note_wall_clock(self, block: Block, times_s: FloatArray) -> None:
+        wall = self.table.wall_clock
+        if wall and wall is not self.table.clock and self._wall_at_zero is None:
+            zero_s = wall.seconds(block.values) - times_s
+            if len(known := zero_s[np.isfinite(zero_s)]):
+                self._wall_at_zero = wall.moment(float(known[0]))
+
+    def _step_s(self) -> tuple[float, int]:
+        rows, stamps = anchors(np.concatenate(self._times_s))
+        return abs(typical_step(rows, stamps)), len(rows)
+
+    def _is_waveform(self, least_anchors: int) -> bool:
+        step_s, count = self._step_s()
+        return count >= least_anchors and step_s <= SLOWEST_WAVE_STEP_S
+
+    def _origin(self, first_s: float) -> tuple[float, datetime | None]:
+        """The time in the table that becomes zero, and the instrument's clock then."""
+        if self.table.clock and self.table.clock.counts != "elapsed":
+            return first_s, self.table.clock.moment(first_s)
+        origin_s = min(first_s, 0.0)
+        if self._wall_at_zero is None or origin_s < -1e9:
+            return origin_s, None
+        return origin_s, self._wall_at_zero + timedelta(seconds=origin_s)
+
+    def _waveforms(self, channels: list[Channel], segments: list[Segment]) -> Recording:
+        origin_s, started_at = self._origin(segments[0].start_s)
+        segments = [replace(segment, start_s=round(segment.start_s - origin_s, 6)) for segment in segments]
+        channels = [replace(channel, segments=tuple(segments)) for channel in channels]
+        return self._recording(channels, time_of_row(segments, [row for row, _ in self._notes]), started_at)
+
+    def _readings(self, channels: list[Channel], times_s: FloatArray) -> Recording:
+        rows = np.flatnonzero(np.isfinite(times_s))
+        if self.table.clock and len(rows) < self.count:
+            self.warnings.append(f"Rows left out because they have no time: {self.count - len(rows):,}.")
+        if self.table.clock and self.table.clock.counts == "elapsed":
+            times_s[rows] = self._continued(times_s[rows])
+        origin_s, started_at = self._origin(float(times_s[rows].min()))
+        times_s = np.round(times_s - origin_s, 3 if self.table.clock is self.table.wall_clock else 6)
+        rows = rows[np.argsort(times_s[rows], kind="stable")]
+        ordered_s = times_s[rows]
+        channels = [
+            replace(channel, samples=channel.samples[rows], times_s=ordered_s) for channel in channels
+        ]
+        return self._recording(channels, [float(times_s[row]) for row, _ in self._notes], started_at)
+
+    def _continued(self, times_s: FloatArray) -> FloatArray:
+        """Times that start again, as at a second visit, are made to follow on. Other disorder is sorted later."""
+        steps_s = np.diff(times_s)
+        back = np.flatnonzero(steps_s < 0)
+        if not len(back) or len(back) > len(steps_s) / 4 or not (steps_s > 0).any():
+            return times_s
+        step_s = float(np.median(steps_s[steps_s > 0]))
+        restarts = back[(times_s[back + 1] < times_s[0] + step_s) & (steps_s[back] < -2 * step_s)]
+        shifts_s = np.zeros(len(times_s))
+        shifts_s[restarts + 1] = step_s - steps_s[restarts]
+        if len(restarts):
+            self.warnings.append(went_back(len(restarts)))
+        if len(restarts) < len(back):
+            self.warnings.append("Some rows were out of order and have been sorted by time.")
+        return times_s + np.cumsum(shifts_s)
+
+    def _recording(
+        self, channels: list[Channel], notes_s: list[float], started_at: datetime | None
+    ) -> Recording:
+        timed = zip(notes_s, (text for _, text in self._notes[:MAX_NOTES]), strict=False)
+        notes = tuple(
+            Note(time_s, text) for time_s, text in sorted(note for note in timed if np.isfinite(note[0]))
+        )
+        if len(self._notes) > MAX_NOTES:
+            self.warnings.append(f"Only the first {MAX_NOTES:,} comments are kept.")
+        return Recording(
+            self.table.format, tuple(channels), notes, started_at, tuple(self.warnings), self.table.shape
+        )
+
+
+def select_rows(block: Block, rows: IntArray) -> Block:
+    """`rows` are in rising order."""
+    places = np.searchsorted(rows, [row for row, _ in block.comments]).tolist()
+    pairs = zip(places, block.comments, strict=True)
+    comments = [(place, text) for place, (row, text) in pairs if place < len(rows) and rows[place] == row]
+    return Block(len(rows), {position: values[rows] for position, values in block.values.items()}, comments)

@@ -1,0 +1,106 @@
+"""Decide from a table's first rows what each column holds and how its cells are written."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from estimation.arrays import FloatArray
+from estimation.formats.text.cells import evident_mark, is_missing, parse_number
+from estimation.formats.text.stamps import parse_stamp
+from estimation.formats.text.titles import kind_of, known_unit, split_title, words
+
+
+class Holds(Enum):
+    SIGNAL = auto()
+    TIME = auto()  # as a number
+    STAMP = auto()  # a clock time, a date or both, as text
+    SUBJECT = auto()
+    NOTES = auto()
+    NOTHING = auto()  # of use; it is never parsed
+
+
+@dataclass
+class Column:
+    name: str
+    unit: str = ""
+    holds: Holds = Holds.SIGNAL
+    kind: str = ""  # what its title says, by `kind_of`
+    decimal_mark: str = "."
+    day_first: bool = True
+    minutes_first: bool = False  # 10:30 is mm:ss
+    examples: tuple[str, ...] = ()  # its first cells, with "" for a missing one
+
+    def numbers(self) -> FloatArray:
+        parsed = (parse_number(cell, self.decimal_mark) for cell in self.examples)
+        return np.array([number[0] if number else np.nan for number in parsed])
+
+
+def describe_column(position: int, title: str, unit: str, cells: list[str], decimal_mark: str) -> Column:
+    name, title_unit = split_title(title)
+    if not title_unit and known_unit(title) and not kind_of(title):  # a title that is only a unit
+        name, title_unit = "", title
+    unit = title_unit or ("" if is_missing(unit) else known_unit(unit) or unit)
+    # `abp_mmHg` keeps its whole title, which is what its owner will call it.
+    shown = title if title.startswith(f"{name}_") else name
+    column = Column(shown or f"Column {position + 1}", unit, kind=kind_of(name) if name else "untitled")
+    column.examples = tuple("" if is_missing(cell) else cell for cell in cells)
+    column.decimal_mark = evident_mark(column.examples) or decimal_mark
+    column.holds = _what_it_holds(column)
+    if column.holds in (Holds.SIGNAL, Holds.TIME):
+        column.unit = column.unit or _unit_in_cells(column.examples)
+    if column.kind == "time" and not column.unit:
+        column.unit = next(filter(None, map(known_unit, words(name).split())), "")
+    return column
+
+
+def _what_it_holds(column: Column) -> Holds:
+    cells = [cell for cell in column.examples if cell]
+    is_id = words(column.name) in ("id", "code") and len(set(cells)) < len(cells)
+    if column.kind == "personal":
+        return Holds.NOTHING
+    if column.kind in ("subject", "name") or is_id:
+        measured = any(re.fullmatch(r"\d+[.,]\d*[1-9]", cell) for cell in cells) and len(set(cells)) > 20
+        return Holds.SIGNAL if measured or column.unit else Holds.SUBJECT
+    if 2 * sum(parse_stamp(cell) is not None for cell in cells) > len(cells):
+        return Holds.STAMP
+    numeric = 2 * sum(parse_number(cell) is not None for cell in cells) >= len(cells)
+    if column.kind == "marker" and not (numeric and 2 * len(cells) > len(column.examples)):
+        return Holds.NOTES
+    if not numeric:
+        return Holds.NOTHING
+    return _numeric_use(column) if cells else Holds.SIGNAL
+
+
+def _numeric_use(column: Column) -> Holds:
+    numbers = column.numbers()
+    steps = np.diff(numbers[np.isfinite(numbers)])
+    ordered = not len(steps) or max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.7
+    # A lone T that wanders is a temperature.
+    if column.kind in ("time", "date") and (ordered or len(column.name) > 1):
+        return Holds.TIME
+    if len(steps) and np.mean(steps == 1) > 0.9 and (column.kind in ("index", "untitled") or len(steps) > 50):
+        return Holds.NOTHING
+    if column.kind == "" and words(column.name) == "min" and ordered:
+        column.unit = "min"
+        return Holds.TIME
+    rises = len(steps) >= 8 and np.mean(steps >= 0) > 0.98 and np.mean(steps > 0) > 0.05
+    if not rises or column.kind not in ("", "untitled", "index"):
+        return Holds.SIGNAL
+    typical = np.median(steps[steps > 0])
+    steady = np.mean(np.abs(steps[steps > 0] - typical) < 0.6 * typical) > 0.9
+    return Holds.TIME if steady and column.unit in ("", "s", "ms", "min") else Holds.SIGNAL
+
+
+def _unit_in_cells(cells: tuple[str, ...]) -> str:
+    units = Counter(number[1] for number in map(parse_number, cells) if number)
+    unit = units.most_common(1)[0][0] if units else ""
+    return known_unit(unit) or unit
+
+
+def holds_readings(columns: list[Column]) -> bool:
+    """Whether the titles are those of beats, monitor rows or cuff readings rather than waveforms."""
+    kinds = [column.kind for column in columns if column.holds is Holds.SIGNAL]
+    return kinds.count("reading") > kinds.count("wave") * 2

@@ -1,0 +1,116 @@
+"""Clock times and dates as text."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import lru_cache
+
+from estimation.errors import AmbiguousInputError, InputError, Question
+from estimation.formats.text.cells import plain
+
+DAY_S = 86400.0
+EPOCH = datetime(1970, 1, 1)
+EXCEL_EPOCH_DAYS = 25569  # the day number of EPOCH in a spreadsheet
+EXCEL_DAYS = (20_000, 80_000)  # 1954 to 2119
+# The day given to a recording whose file has the time of day but no date.
+UNDATED = datetime(1900, 1, 1)
+
+_CLOCK = re.compile(
+    r"(?<![\d:])(?P<first>\d{1,5}):(?P<second>[0-5]?\d)(?::(?P<third>[0-5]?\d|60))?"
+    r"(?:(?P<mark>[.,:])(?P<fraction>\d+))?(?![\d:])(?: ?(?P<half>[ap])\.?m\b\.?)?"
+    r"(?: ?(?:z|utc|gmt|[+-]\d\d:?\d\d)$)?"
+)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH_NAME = re.compile(rf"({'|'.join(_MONTHS)})[a-z]*")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
+_NUMERIC_DATE = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
+
+
+@dataclass(frozen=True)
+class Stamp:
+    day: str  # as written; empty for a bare clock time
+    seconds: float | None  # since midnight; None for a bare date
+    two_parts: bool = False  # such as 10:30, taken for hours and minutes though it may be mm:ss
+
+    def since_epoch_s(self, day_first: bool) -> float | None:
+        """None when the day does not exist. A bare clock time counts from midnight."""
+        day = parse_date(self.day, day_first) if self.day else EPOCH.date()
+        return None if day is None else (day - EPOCH.date()).days * DAY_S + (self.seconds or 0.0)
+
+
+def parse_stamp(cell: str) -> Stamp | None:
+    """A clock time, a date, or both in either order. A time zone is left aside."""
+    cell = plain(cell).lower().strip("[] ")
+    clock = _CLOCK.search(cell) if len(cell) < 60 else None
+    day = (cell[: clock.start()].removesuffix("t") + cell[clock.end() :]).strip(" ,_") if clock else cell
+    if (day or not clock) and not (parse_date(day, True) or parse_date(day, False)):
+        return None
+    if not clock:
+        return Stamp(day, None)
+    first, second = int(clock["first"]), int(clock["second"])
+    fraction = float(f"0.{clock['fraction'] or 0}")
+    if clock["fraction"] and not clock["third"]:
+        return Stamp(day, first * 60 + second + fraction)
+    if clock["half"]:
+        first = first % 12 + 12 * (clock["half"] == "p")
+    seconds = first * 3600 + second * 60 + int(clock["third"] or 0) + fraction
+    return Stamp(day, seconds, two_parts=not (clock["third"] or clock["half"] or day))
+
+
+@lru_cache(maxsize=4096)
+def parse_date(text: str, day_first: bool) -> date | None:
+    text = _WEEKDAY.sub("", text)
+    if numeric := _NUMERIC_DATE.fullmatch(text):
+        first, mark, second, third = numeric.groups()
+        if len(first) == 4:
+            year, month, day = first, second, third
+        else:
+            # Nobody writes the month first with points.
+            day, month, year = (first, second, third) if day_first or mark == "." else (second, first, third)
+    elif named := _MONTH_NAME.search(text):
+        numbers = re.fullmatch(
+            r"[ ,./-]*(\d{1,4})(?:st|nd|rd|th)?[ ,./-]+(\d{1,4})", text.replace(named[0], " ")
+        )
+        if not numbers:
+            return None
+        month = str(_MONTHS.index(named[1]) + 1)
+        year, day = numbers.groups() if len(numbers[1]) == 4 else numbers.groups()[::-1]
+    else:
+        return None
+    try:
+        return date(int(year) + (2000 if len(year) <= 2 else 0), int(month), int(day))
+    except ValueError:
+        return None
+
+
+def is_day_first(days: Iterable[str], answers: Mapping[str, str], shape: str) -> bool:
+    """The order that the dates prove, else the user's answer, else a question."""
+    readings = {day: (parse_date(day, True), parse_date(day, False)) for day in days if day}
+    only_day_first = sum(by_month is None for _, by_month in readings.values())
+    only_month_first = sum(by_day is None for by_day, _ in readings.values())
+    if only_day_first != only_month_first:
+        return only_day_first > only_month_first
+    doubtful = next((day for day, (by_day, by_month) in readings.items() if by_day != by_month), None)
+    if doubtful is None:
+        return True
+    if answer := answers.get("day_first"):
+        return answer.lower() in ("yes", "true", "1")
+    choices = (("yes", "Day first"), ("no", "Month first"))
+    raise AmbiguousInputError(
+        f"The date {doubtful} can be read with the day or the month first. Say which, or write dates "
+        "as year-month-day.",
+        Question("day_first", f"Does the day or the month come first in {doubtful}?", choices, shape=shape),
+    )
+
+
+def from_excel_day(day: float) -> float:
+    """Seconds since EPOCH of a spreadsheet's day number."""
+    return (day - EXCEL_EPOCH_DAYS) * DAY_S
+
+
+def moment(since_epoch_s: float) -> datetime:
+    try:
+        return EPOCH + timedelta(seconds=round(since_epoch_s, 3))
+    except (OverflowError, ValueError):
+        raise InputError("The file's first time is not a possible date. Check its time column.") from None
