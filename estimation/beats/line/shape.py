@@ -1,0 +1,79 @@
+"""How sharp the pulse is and how much it rings, from the average of each group of beats."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from estimation.arrays import FloatArray, IntArray
+from estimation.beats.beats import Beats, Wave
+
+GROUP_BEATS = 20
+_LONGEST_GROUP = 2.0  # times its beats' own length; longer ones straddle a gap
+# Times within a human beat.
+_LEAD_S, _SPAN_S = 0.04, 0.6
+_POINT_S = 0.008
+_RECOIL_S = 0.1
+_SWING_SHARE = 0.12  # of the steepest rise, by which the slope must turn to count
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """One element for each group of usable beats. Rates of change are scaled to a human's time."""
+
+    start_s: FloatArray
+    end_s: FloatArray
+    map_mmhg: FloatArray
+    period_s: FloatArray
+    steepness_per_s: FloatArray  # the steepest rise, over pulse pressure
+    bandwidth_hz: FloatArray  # the root-mean-square frequency of the slope
+    recoil: FloatArray  # the steepest fall just after that rise, as a share of it
+    swings: IntArray  # turns of the slope; a notch and a reflected wave make about six
+
+
+def measure_shapes(beats: Beats, wave: Wave, time_scale: float) -> Shapes:
+    groups = _groups(beats)
+    period_s = beats.period_s[groups].mean(axis=1)
+    stride = max(round(_POINT_S * time_scale * wave.rate_hz), 1)
+    point_s = stride / wave.rate_hz / time_scale
+    points = np.arange(-round(_LEAD_S / point_s), round(_SPAN_S / point_s))
+    # Every other beat is enough to average the noise away.
+    places = np.clip(wave.onset[groups[:, ::2], None] + stride * points, 0, len(wave.pressure_mmhg) - 1)
+    pulse = np.nan_to_num(wave.pressure_mmhg[places]).mean(axis=1, dtype=np.float64)
+    pulse = gaussian_filter1d(pulse, 0.75 * _POINT_S / point_s, mode="nearest")
+
+    within = points * point_s * time_scale < 0.8 * period_s[:, None]
+    slope = np.gradient(pulse, point_s, axis=1) * within
+    bend = np.gradient(slope, point_s, axis=1) * within
+    rise = slope.max(axis=1) + 1e-9
+    after_rise = slope.argmax(axis=1)[:, None] + np.arange(round(_RECOIL_S / point_s))
+    return Shapes(
+        start_s=beats.onset_s[groups[:, 0]],
+        end_s=(beats.onset_s + beats.period_s)[groups[:, -1]],
+        map_mmhg=beats.map_mmhg[groups].mean(axis=1),
+        period_s=period_s,
+        steepness_per_s=rise / (np.ptp(pulse, axis=1) + 1e-9),
+        bandwidth_hz=np.sqrt((bend**2).sum(axis=1) / ((slope**2).sum(axis=1) + 1e-9)) / (2 * np.pi),
+        recoil=-np.take_along_axis(slope, np.minimum(after_rise, len(points) - 1), axis=1).min(axis=1) / rise,
+        swings=_count_turns(slope / rise[:, None]),
+    )
+
+
+def _groups(beats: Beats) -> IntArray:
+    usable = np.flatnonzero(beats.usable)
+    groups = usable[: len(usable) // GROUP_BEATS * GROUP_BEATS].reshape(-1, GROUP_BEATS)
+    span_s = beats.onset_s[groups[:, -1]] - beats.onset_s[groups[:, 0]]
+    return groups[span_s < _LONGEST_GROUP * beats.period_s[groups].sum(axis=1)]
+
+
+def _count_turns(slope: FloatArray) -> IntArray:
+    """How often each row changes direction by more than _SWING_SHARE."""
+    turns = np.zeros(len(slope), dtype=np.int64)
+    direction, extreme = np.ones(len(slope)), slope[:, 0]
+    for value in slope.T:
+        advance = direction * (value - extreme)
+        turned = advance < -_SWING_SHARE
+        extreme = np.where(turned | (advance > 0), value, extreme)
+        direction = np.where(turned, -direction, direction)
+        turns += turned
+    return turns
