@@ -1,0 +1,61 @@
+"""The reasons for which a beat is not used."""
+
+from collections.abc import Mapping, Sequence
+from enum import IntFlag
+
+import numpy as np
+from numpy.typing import NDArray
+
+from estimation.arrays import BoolArray, FloatArray, IntArray
+
+
+class Flag(IntFlag):
+    FLUSH = 1
+    ZEROING = 2
+    FLAT = 4
+    CLIPPED = 8
+    NOISE = 16
+    IMPLAUSIBLE = 32
+    RECALIBRATION = 64
+    EXTRASYSTOLE = 128
+    AFTER_EXTRASYSTOLE = 256
+    CUT_SHORT = 512
+    MISSING = 1024
+    EXCLUDED = 2048
+
+
+REASONS = {
+    "flush": "The line was being flushed",
+    "zeroing": "The transducer was open to the air",
+    "flat": "There is no pulse",
+    "clipped": "The top of the pulse is cut off",
+    "noise": "Noise or movement distorts the pulse",
+    "implausible": "The pressure or the rate is not physiological",
+    "recalibration": "The finger cuff was recalibrating",
+    "extrasystole": "An extrasystole, or the pause that one left",
+    "after_extrasystole": "The beat after an extrasystole",
+    "cut_short": "An extrasystole cut this beat short",
+    "missing": "A value is missing",
+    "excluded": "Excluded by the user",
+}
+
+
+def flag_names(flags: IntArray) -> NDArray[np.object_]:
+    """Each beat's flags as text, such as "flush;noise"; empty for a usable beat."""
+    distinct, places = np.unique(flags, return_inverse=True)
+    names = [";".join(str(flag.name).lower() for flag in Flag(int(bits))) for bits in distinct]
+    return np.array(names, dtype=object)[places]
+
+
+def combine(verdicts: Mapping[Flag, BoolArray]) -> IntArray:
+    """The bits of every flag whose verdict is true."""
+    return np.bitwise_or.reduce([found * np.int64(flag) for flag, found in verdicts.items()])
+
+
+def excluded(onset_s: FloatArray, period_s: FloatArray, spans_s: Sequence[Sequence[float]]) -> BoolArray:
+    """Which beats reach into any of the spans."""
+    found = np.zeros(len(onset_s), dtype=bool)
+    beat_end_s = onset_s + np.nan_to_num(period_s)
+    for start_s, end_s in spans_s:
+        found |= (onset_s < end_s) & ((beat_end_s > start_s) | (onset_s >= start_s))
+    return found

@@ -1,0 +1,120 @@
+"""The pressures of each beat, and the measures of shape by which its quality is judged."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from estimation.arrays import FloatArray, Samples
+from estimation.beats.smoothing import gaussian, smooth
+from estimation.beats.survey import Survey
+
+SMOOTHING_S = 0.010  # at a time scale of 1; what it passes, any accepted sampling rate holds
+NEAR_ZERO_MMHG = 10.0
+STILL_BAND_MMHG = 1.5
+FOOT_REACH = 0.15  # of a period, on either side of the onset
+BLOCK = 4096
+
+
+class Measures(NamedTuple):
+    highest_mmhg: FloatArray
+    lowest_mmhg: FloatArray
+    mean_mmhg: FloatArray
+    foot_mmhg: FloatArray  # the lowest pressure around the onset
+    onset_change_mmhg: FloatArray
+    travel_mmhg: FloatArray  # the sum of all rises and falls of the smoothed pressure
+    roughness_mmhg: FloatArray  # the RMS of what smoothing takes away
+    still_mmhg: FloatArray  # the pressure during `still_s`
+    still_s: FloatArray  # the longest time within one narrow band
+    top_s: FloatArray  # time at the very highest pressure
+    crest_s: FloatArray  # time in the top tenth of the pulse
+    near_zero_s: FloatArray
+
+
+def measure_beats(pressure: Samples, rate_hz: float, survey: Survey, bounds: FloatArray) -> Measures:
+    """Measure the beats between `bounds`, which are places in samples."""
+    weights = gaussian(SMOOTHING_S * survey.time_scale, rate_hz)
+    band_mmhg = max(STILL_BAND_MMHG, 1.5 * survey.resolution_mmhg)
+    longest_reach = FOOT_REACH * 2 * survey.period_s * rate_hz
+    table = _measure(pressure, weights, bounds, survey.resolution_mmhg, band_mmhg, longest_reach)
+    table[Measures._fields.index("still_s") :] /= rate_hz
+    return Measures(*table)
+
+
+@njit(cache=True)
+def _measure(
+    pressure: Samples,
+    weights: Samples,
+    bounds: FloatArray,
+    resolution: float,
+    band: float,
+    longest_reach: float,
+) -> FloatArray:
+    table = np.empty((12, len(bounds) - 1))
+    for beat in range(len(bounds) - 1):
+        onset, end = bounds[beat], bounds[beat + 1]
+        first, stop = round(onset), round(end)
+        highest, lowest, total = _extent(pressure[first:stop])
+        # The parts of a sample at either end matter when a beat has few samples.
+        total += (first - onset) * pressure[first] - (stop - end) * pressure[stop]
+        total += (pressure[stop] - pressure[first]) / 2
+        reach = int(min(FOOT_REACH * (end - onset), longest_reach))
+        row = table[:, beat]
+        row[0], row[1], row[2] = highest, lowest, total / (end - onset)
+        row[3] = _extent(pressure[max(0, first - reach) : first + reach + 1])[1]
+        row[4] = _between(pressure, end) - _between(pressure, onset)
+        row[5], row[6], row[7], row[8] = _course(pressure, first, stop, weights, band)
+        row[9], row[10], row[11] = _dwell(pressure[first:stop], highest, highest - lowest, resolution)
+    return table
+
+
+@njit(cache=True)
+def _between(pressure: Samples, place: float) -> float:
+    below = min(int(place), len(pressure) - 2)
+    return pressure[below] + (place - below) * (pressure[below + 1] - pressure[below])
+
+
+@njit(cache=True, fastmath=True)
+def _extent(pressure: Samples) -> tuple[float, float, float]:
+    highest = lowest = pressure[0]
+    total = 0.0
+    for i in range(len(pressure)):
+        highest, lowest, total = max(highest, pressure[i]), min(lowest, pressure[i]), total + pressure[i]
+    return highest, lowest, total
+
+
+@njit(cache=True, fastmath=True)
+def _course(
+    pressure: Samples, first: int, stop: int, weights: Samples, band: float
+) -> tuple[float, float, float, float]:
+    """Travel, roughness, and the level and length of the longest still stretch."""
+    travel = squares = 0.0
+    level = still_level = pressure[first]
+    held = longest = 0
+    for start in range(first, stop, BLOCK):
+        smoothed = smooth(pressure, start, min(start + BLOCK, stop) + 1, weights)
+        raw = pressure[start:]
+        for i in range(len(smoothed) - 1):
+            travel += abs(smoothed[i + 1] - smoothed[i])
+            squares += (raw[i] - smoothed[i]) ** 2
+        for i in range(len(smoothed) - 1):
+            if abs(smoothed[i] - level) > band:
+                level, held = smoothed[i], 0
+            held += 1
+            if held > longest:
+                still_level, longest = level, held
+    return travel, np.sqrt(squares / (stop - first)), still_level, longest
+
+
+@njit(cache=True, fastmath=True)
+def _dwell(pressure: Samples, highest: float, height: float, resolution: float) -> tuple[int, int, int]:
+    """Samples at the top, in the crest, and near zero."""
+    top_mmhg = highest - 0.005 * height
+    # Coarse steps flatten a round peak too, so the crest is always several steps deep.
+    crest_mmhg = highest - max(0.1 * height, 3.5 * resolution)
+    top = crest = near_zero = 0
+    for i in range(len(pressure)):
+        top += pressure[i] >= top_mmhg
+        crest += pressure[i] >= crest_mmhg
+        near_zero += abs(pressure[i]) < NEAR_ZERO_MMHG
+    return top, crest, near_zero

@@ -1,0 +1,29 @@
+"""Comparing a beat with those around it."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from estimation.arrays import BoolArray, FloatArray
+
+
+def usual(values: FloatArray, count: int, among: BoolArray | None = None) -> FloatArray:
+    """The median of the `count` values around each one, taken only `among` some where there are any.
+
+    A median follows a step, such as a change of pacing rate, and ignores a few odd beats.
+    """
+    if among is not None and among.any():
+        nearest = np.maximum(np.cumsum(among) - 1, 0)
+        return usual(values[among], count)[nearest]
+    if len(values) <= count:
+        return np.full(len(values), np.median(values) if len(values) else np.nan)
+    return median_filter(values, count, mode="mirror")
+
+
+def follows(marked: BoolArray) -> BoolArray:
+    """The beats that come just after a marked one."""
+    return np.concatenate(([False], marked))[:-1]
+
+
+def precedes(marked: BoolArray) -> BoolArray:
+    """The beats that come just before a marked one."""
+    return np.concatenate((marked, [False]))[1:]

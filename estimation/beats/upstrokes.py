@@ -1,0 +1,135 @@
+"""Which rises in pressure are heartbeats.
+
+Every rise is a candidate. Its strength is compared with that of the pulses around it, and the
+sequence that best combines strength with a believable rhythm is chosen. Nothing here is a fixed
+pressure or refractory time, so the same rules serve a mouse and a patient in shock.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from estimation.arrays import BoolArray, FloatArray, IntArray, Samples
+from estimation.beats.neighbours import usual
+from estimation.beats.smoothing import gaussian, smooth
+from estimation.beats.survey import Survey
+
+# Times are for a time scale of 1.
+SMOOTHING_S = 0.018
+LEVEL_WINDOW_S = 2.0
+SAME_UPSTROKE_S = 0.2
+DICROTIC_REACH_S = 0.5
+
+SMALLEST_RISE_MMHG = 1.0
+# Strengths are shares of that of a full pulse nearby.
+WEAKEST_BEAT = 0.1
+PLAIN_BEAT = 0.5
+STRONGEST_DICROTIC_WAVE = 0.7
+EARLINESS_COST = 0.5  # for each unit of ln²(interval / usual period)
+BLOCK = 4096
+
+
+class Upstrokes(NamedTuple):
+    steepest: IntArray
+    peak: IntArray
+    usual_period: FloatArray  # in samples
+
+
+def find_upstrokes(pressure: Samples, rate_hz: float, survey: Survey) -> Upstrokes:
+    """The upstroke of each beat in a run of samples."""
+    second = rate_hz * survey.time_scale
+    rises = _rises(pressure, gaussian(SMOOTHING_S * survey.time_scale, rate_hz))
+    steepest, peak, strength = rises[:, 0].astype(np.int64), rises[:, 1].astype(np.int64), rises[:, 2].copy()
+    if not len(rises):
+        return Upstrokes(steepest, peak, strength)
+    window = max(LEVEL_WINDOW_S * second, 1.2 * survey.period_s * rate_hz)
+    share = strength / _full_strength(steepest, strength, window)
+    keep = share > WEAKEST_BEAT
+    steepest, peak, share = steepest[keep], peak[keep], share[keep]
+    plain = steepest[_plain_beats(steepest, share, SAME_UPSTROKE_S * second, DICROTIC_REACH_S * second)]
+    period = np.full(len(steepest), survey.period_s * rate_hz)
+    if len(plain) > 2:
+        period = np.interp(steepest, plain[1:], usual(np.diff(plain).astype(np.float64), 9))
+        # Among scattered artefacts the intervals are long and mean nothing.
+        period = np.minimum(period, 3 * survey.period_s * rate_hz)
+    chosen = _best_sequence(steepest, share, period)
+    return Upstrokes(steepest[chosen], peak[chosen], period[chosen])
+
+
+@njit(cache=True)
+def _rises(pressure: Samples, weights: Samples) -> FloatArray:
+    """A row for each unbroken rise: its steepest sample, its peak, and √(height × steepest slope)."""
+    rises = []
+    height = slope = 0.0
+    steepest = 0
+    for first in range(0, len(pressure) - 1, BLOCK):
+        smoothed = smooth(pressure, first, min(first + BLOCK + 1, len(pressure)), weights)
+        for i in range(1, len(smoothed)):
+            step = smoothed[i] - smoothed[i - 1]
+            if step > 0:
+                height += step
+                if step > slope:
+                    slope, steepest = step, first + i
+            if height > 0 and (step <= 0 or first + i == len(pressure) - 1):
+                if height > SMALLEST_RISE_MMHG:
+                    rises.append((steepest, max(steepest, first + i - 1), np.sqrt(height * slope)))
+                height = slope = 0.0
+    table = np.empty((len(rises), 3))
+    for row, rise in enumerate(rises):
+        table[row, 0], table[row, 1], table[row, 2] = rise
+    return table
+
+
+def _full_strength(steepest: IntArray, strength: FloatArray, window: float) -> FloatArray:
+    """The strength of a full pulse near each rise: the median of the strongest in five windows."""
+    is_first = np.diff(steepest // window, prepend=-1) > 0
+    strongest = np.maximum.reduceat(strength, np.flatnonzero(is_first))
+    return usual(strongest, 5)[np.cumsum(is_first) - 1]
+
+
+@njit(cache=True)
+def _plain_beats(
+    steepest: IntArray, share: FloatArray, same_upstroke: float, dicrotic_reach: float
+) -> BoolArray:
+    """The rises that are beats on strength alone. They give the rhythm by which the rest are judged."""
+    plain = np.zeros(len(share), np.bool_)
+    last = -1
+    for i in range(len(share)):
+        if share[i] < PLAIN_BEAT:
+            continue
+        wait = steepest[i] - steepest[last] if last >= 0 else np.inf
+        if wait < same_upstroke:
+            if share[i] <= share[last]:
+                continue
+            plain[last] = False
+        elif wait < dicrotic_reach and share[i] < STRONGEST_DICROTIC_WAVE * min(share[last], 1.2):
+            continue
+        plain[i], last = True, i
+    return plain
+
+
+@njit(cache=True)
+def _best_sequence(steepest: IntArray, share: FloatArray, period: FloatArray) -> BoolArray:
+    """By dynamic programming: a rise earns its strength, and pays for coming early."""
+    count = len(share)
+    score, previous = np.zeros(count), np.zeros(count, np.int64)
+    best_until = np.zeros(count, np.int64)  # the end of the best sequence among the rises up to each
+    for i in range(count):
+        before, link = 0.0, -1
+        for j in range(i - 1, -1, -1):
+            interval = (steepest[i] - steepest[j]) / period[i]
+            if interval >= 1:
+                if score[best_until[j]] > before:
+                    before, link = score[best_until[j]], best_until[j]
+                break
+            linked = score[j] - EARLINESS_COST * np.log(interval) ** 2
+            if linked > before:
+                before, link = linked, j
+        score[i], previous[i] = before + min(share[i], 1.0) - WEAKEST_BEAT, link
+        best_until[i] = i if i == 0 or score[i] > score[best_until[i - 1]] else best_until[i - 1]
+    chosen = np.zeros(count, np.bool_)
+    i = best_until[-1] if count else -1
+    while i >= 0:
+        chosen[i], i = True, previous[i]
+    return chosen
