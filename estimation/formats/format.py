@@ -8,6 +8,8 @@ from typing import Literal
 from estimation.formats.recording import Recording
 from estimation.progress import Progress, silent
 
+HEAD_BYTES = 1 << 16
+
 
 @dataclass(frozen=True)
 class Source:
@@ -17,6 +19,11 @@ class Source:
     companions: Mapping[str, Path] = field(default_factory=dict)
     answers: Mapping[str, str] = field(default_factory=dict)  # by `Question.key`, such as "rate_hz"
     progress: Progress = silent
+
+    @property
+    def name(self) -> str:
+        """The name that the user gave the file, which a stored copy need not have."""
+        return next((name for name, path in self.companions.items() if path == self.path), self.path.name)
 
 
 @dataclass(frozen=True)

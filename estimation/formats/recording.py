@@ -31,4 +31,6 @@ class Recording:
         return max((channel.end_s for channel in self.channels), default=0.0)
 
     def with_role(self, role: Role) -> list[Channel]:
-        return [channel for channel in self.channels if channel.role is role]
+        """Best first: the file's order, with finger pressure after what is reconstructed from it."""
+        channels = [channel for channel in self.channels if channel.role is role]
+        return sorted(channels, key=lambda channel: channel.site == "finger")

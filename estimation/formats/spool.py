@@ -4,17 +4,17 @@ import tempfile
 from typing import IO
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from estimation.arrays import Samples
 
-IN_MEMORY_BYTES = 1 << 22
+IN_MEMORY_BYTES = 1 << 20
 
 
 class Spool:
     """Append pieces, then take them as one array. A long one is mapped from an unnamed temporary file."""
 
-    def __init__(self, dtype: type[np.floating] = np.float32) -> None:
+    def __init__(self, dtype: DTypeLike = np.float32) -> None:
         self.count = 0
         self._dtype = np.dtype(dtype)
         self._pending = bytearray()
