@@ -1,14 +1,16 @@
 """One run: beats, then each method that applies, into one table."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from estimation.analysis.plan import check_settings
-from estimation.analysis.signals import gather_inputs, reference_co_l_min
-from estimation.beats import flag_names, rate_warning
+from estimation.analysis.signals import gather_inputs, pressure_channel, reference_co_l_min
+from estimation.beats import rate_warning
+from estimation.beats.line import check_line
+from estimation.beats.variation import variation_columns
 from estimation.channel import Role
 from estimation.errors import InputError
 from estimation.formats.recording import Recording
@@ -58,9 +60,11 @@ def analyse_inputs(inputs: Inputs, recording: Recording, progress: Progress = si
         except CannotRunError as reason:
             skipped[name] = str(reason)
     if not estimates:
-        _refuse(skipped, inputs)
+        raise InputError(f"No method can run: {'; '.join(f'{name} {why}' for name, why in skipped.items())}.")
     for name, estimate in estimates.items():
         columns |= _method_columns(METHODS[name], estimate, inputs)
+    findings = _line_findings(inputs, recording)
+    findings |= {name: each.findings for name, each in estimates.items() if each.findings}
     progress(1.0)
     return AnalysisResult(
         pd.DataFrame(columns, copy=False),
@@ -69,7 +73,7 @@ def analyse_inputs(inputs: Inputs, recording: Recording, progress: Progress = si
             *_beat_warnings(inputs, recording),
             *(text for each in estimates.values() for text in each.warnings),
         ),
-        {name: each.findings for name, each in estimates.items() if each.findings},
+        findings,
         {name: chosen[name] | each.worked_out for name, each in estimates.items()},
     )
 
@@ -85,29 +89,19 @@ def _run(method: Method, inputs: Inputs, parameters: dict[str, ParameterValue]) 
     return estimate
 
 
-def _refuse(skipped: dict[str, str], inputs: Inputs) -> None:
-    reasons = "; ".join(f"{name} {why}" for name, why in skipped.items())
-    raise InputError(f"No method can run: {reasons}.")
-
-
 def _beat_columns(inputs: Inputs, recording: Recording) -> dict[str, Any]:
-    beats = inputs.beats
-    optional = {"cvp_mmhg": inputs.cvp_mmhg, "reference_co_l_min": reference_co_l_min(recording, beats)}
-    return {
-        "onset_s": beats.onset_s,
-        "period_s": beats.period_s,
-        "end_systole_s": beats.end_systole_s,
-        "sap_mmhg": beats.sap_mmhg,
-        "dap_mmhg": beats.dap_mmhg,
-        "map_mmhg": beats.map_mmhg,
-        "hr_bpm": beats.hr_bpm,
-        "usable": beats.usable,
-        "flags": flag_names(beats.flags),
-        "segment": beats.segment,
-        "onset_change_mmhg": beats.onset_change_mmhg,
-        **beats.features,
-        **{name: values for name, values in optional.items() if values is not None},
-    }
+    columns = dict(inputs.beat_table().items())
+    if (reference := reference_co_l_min(recording, inputs.beats)) is not None:
+        columns["reference_co_l_min"] = reference
+    if inputs.is_arterial:
+        # Its own stroke volume, by systolic area, so that the choice of methods changes nothing.
+        columns |= variation_columns(inputs.beats, None, get_species(inputs.settings.species))
+    return columns
+
+
+def _line_findings(inputs: Inputs, recording: Recording) -> dict[str, Any]:
+    channel = pressure_channel(recording)
+    return {"line": asdict(check_line(channel, inputs.beats, inputs.settings))} if channel else {}
 
 
 def _method_columns(method: Method, estimate: Estimate, inputs: Inputs) -> dict[str, Any]:

@@ -19,19 +19,24 @@ _SAME_READING_S = 10.0
 _VENOUS_READING_S = 60.0
 
 
-def first_waveform(recording: Recording, role: Role) -> Channel | None:
+def pressure_channel(recording: Recording) -> Channel | None:
+    """The waveform whose beats are the rows of the table."""
+    return _first_waveform(recording, Role.ARTERIAL) or _first_waveform(recording, Role.LV)
+
+
+def _first_waveform(recording: Recording, role: Role) -> Channel | None:
     return next((channel for channel in recording.with_role(role) if channel.segments), None)
 
 
 def gather_inputs(
     recording: Recording, settings: Settings, aortic: Recording | None, progress: Progress
 ) -> Inputs:
-    arterial, ventricle = first_waveform(recording, Role.ARTERIAL), first_waveform(recording, Role.LV)
+    arterial, ventricle = _first_waveform(recording, Role.ARTERIAL), _first_waveform(recording, Role.LV)
     split = 0.5 if arterial and ventricle else 1.0 if arterial else 0.0
     found = find_beats(arterial, settings, part_of(progress, 0, split)) if arterial else None
     lv = find_beats(ventricle, settings, part_of(progress, split, 1)) if ventricle else None
     beats = found if found is not None else lv if lv is not None else _table_rows(recording, settings)
-    refuse_without_usable_beats(beats, (arterial or ventricle or recording.with_role(Role.SYSTOLIC)[0]).name)
+    _refuse_without_usable_beats(beats, (arterial or ventricle or recording.with_role(Role.SYSTOLIC)[0]).name)
     venous = recording.with_role(Role.VENOUS)
     return Inputs(
         settings,
@@ -43,7 +48,7 @@ def gather_inputs(
     )
 
 
-def refuse_without_usable_beats(beats: Beats, source: str) -> None:
+def _refuse_without_usable_beats(beats: Beats, source: str) -> None:
     if beats.usable.any():
         return
     reasons = Counter(name for names in flag_names(beats.flags) for name in names.split(";"))
@@ -56,7 +61,7 @@ def refuse_without_usable_beats(beats: Beats, source: str) -> None:
 def reference_co_l_min(recording: Recording, beats: Beats) -> FloatArray | None:
     """Measured flow for each row, where the recording holds it."""
     if beats.wave is not None:
-        flow = first_waveform(recording, Role.FLOW)
+        flow = _first_waveform(recording, Role.FLOW)
         return mean_over_beats(flow, beats.onset_s, beats.period_s) if flow else None
     for role, factor in (
         (Role.REFERENCE_CO, 1.0),
@@ -86,14 +91,14 @@ def _table_rows(recording: Recording, settings: Settings) -> Beats:
 
 
 def _separate_aortic(aortic: Recording, settings: Settings) -> Beats:
-    channel = first_waveform(aortic, Role.ARTERIAL)
+    channel = _first_waveform(aortic, Role.ARTERIAL)
     if channel is None:
         raise InputError(
             f"The aortic recording has no arterial pressure waveform. Found: {_listing(aortic)}."
         )
     # Exclusions are on the other recording's clock.
     beats = find_beats(channel, Settings(settings.species))
-    refuse_without_usable_beats(beats, f"{channel.name}, of the aortic recording")
+    _refuse_without_usable_beats(beats, f"{channel.name}, of the aortic recording")
     return beats
 
 

@@ -13,6 +13,8 @@ BLOOD_G_CM3 = 1.05
 DYN_CM2_PER_MMHG = 1333.22
 _BY_SEX = {"male": (5.62, 76.0), "female": (4.12, 72.0)}  # largest area in cm², and P0 at age zero in mmHg
 _ADULT_YEARS = 18
+# A stretch's first beat has none before it, so it is run this often, each time as its own predecessor.
+SETTLING_RUNS = 12
 
 ANIMAL_PARAMETERS = (
     Parameter(
@@ -20,7 +22,7 @@ ANIMAL_PARAMETERS = (
         "Use human constants for an animal",
         bool,
         False,
-        help="The model knows only the human aorta. An animal's estimate has no scale until it is calibrated.",
+        help="The model knows only the human aorta. An animal's estimate must then be calibrated.",
     ),
     Parameter(
         "human_age_years",

@@ -3,7 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import pandas as pd
+
 from estimation.arrays import FloatArray
+from estimation.beats import flag_names
 from estimation.beats.beats import Beats, Wave
 from estimation.settings import Settings
 
@@ -20,6 +23,26 @@ class Inputs:
     @property
     def is_arterial(self) -> bool:
         return self.beats is not self.lv
+
+    def beat_table(self) -> pd.DataFrame:
+        """The columns that no method has a part in."""
+        beats = self.beats
+        columns = {
+            "onset_s": beats.onset_s,
+            "period_s": beats.period_s,
+            "end_systole_s": beats.end_systole_s,
+            "sap_mmhg": beats.sap_mmhg,
+            "dap_mmhg": beats.dap_mmhg,
+            "map_mmhg": beats.map_mmhg,
+            "hr_bpm": beats.hr_bpm,
+            "usable": beats.usable,
+            "flags": flag_names(beats.flags),
+            "segment": beats.segment,
+            "onset_change_mmhg": beats.onset_change_mmhg,
+            **beats.features,
+            **({} if self.cvp_mmhg is None else {"cvp_mmhg": self.cvp_mmhg}),
+        }
+        return pd.DataFrame(columns, copy=False)
 
 
 def wave_of(beats: Beats) -> Wave:

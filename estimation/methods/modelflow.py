@@ -1,4 +1,4 @@
-"""Aortic flow from a nonlinear three-element model (Wesseling et al. 1993, as Valsecchi et al. 2007 use it)."""
+"""Aortic flow from a nonlinear three-element model (Wesseling et al. 1993, as in Valsecchi et al. 2007)."""
 
 from typing import NamedTuple
 
@@ -7,16 +7,21 @@ from numba import njit
 
 from estimation.arrays import BoolArray, FloatArray, IntArray, Samples
 from estimation.beats.beats import Beats
-from estimation.methods.aorta import ANIMAL_PARAMETERS, Aorta, aorta_for, impedance_and_compliance
+from estimation.methods.aorta import (
+    ANIMAL_PARAMETERS,
+    SETTLING_RUNS,
+    Aorta,
+    aorta_for,
+    impedance_and_compliance,
+)
 from estimation.methods.circuit import charge, integral, step_weights
 from estimation.methods.inputs import ARTERIAL_WAVEFORM, Inputs, wave_of
 from estimation.methods.method import Column, Estimate, Method, Parameter
 from estimation.methods.windows import follows_on
 
-# A stretch's first beat has none before it, so it is run this often, each time as its own predecessor.
-_SETTLING_RUNS = 12
-_LATEST_END = 1.3  # of the systole that the pressure wave shows
+_EARLIEST_NOTCH, _LATEST_NOTCH = 0.85, 1.3  # of the systole that the pressure wave shows
 _LONGEST_BACKFLOW = 0.15  # of the time of forward flow
+_RIPPLE = 0.08  # of systole: a minimum that is undercut this soon is noise
 
 
 class Ejections(NamedTuple):
@@ -81,20 +86,20 @@ def beat_flow(
 
 @njit(cache=True)
 def _end_of_ejection(flow: FloatArray, systole: int) -> int:
-    """The first minimum of flow once forward flow has ceased, or the lowest flow if it never does.
+    """The first minimum of flow after its peak that can be a notch, or soon after forward flow has ceased.
 
-    The first minimum after the peak, taken as it comes, leaps between a shoulder in systole and a shallow
-    trough in diastole on a wave without a notch.
+    On a wave without a notch the first minimum, taken as it comes, leaps between a shoulder in systole and
+    a shallow trough late in diastole.
     """
-    latest = min(int(_LATEST_END * systole) + 1, len(flow) - 1)
-    peak = int(np.argmax(flow[: systole + 1]))
-    end = peak
-    while end < latest and flow[end] > 0:
-        end += 1
-    if flow[end] > 0:
-        return peak + int(np.argmin(flow[peak : latest + 1]))
-    latest = min(round((1 + _LONGEST_BACKFLOW) * end), len(flow) - 1)
-    while end < latest and flow[end + 1] < flow[end]:
+    latest = min(int(_LATEST_NOTCH * systole) + 1, len(flow) - 1)
+    ripple = max(1, round(_RIPPLE * systole))
+    end, has_ceased = int(np.argmax(flow[: systole + 1])), False
+    while end < latest:
+        if flow[end] <= 0 and not has_ceased:
+            latest, has_ceased = min(latest, round((1 + _LONGEST_BACKFLOW) * end)), True
+        can_be_notch = has_ceased or end >= _EARLIEST_NOTCH * systole
+        if end == latest or (can_be_notch and flow[end] <= flow[end + 1 : end + 1 + ripple].min()):
+            break
         end += 1
     return end
 
@@ -119,7 +124,7 @@ def _run(
         flow = buffer[: len(beat)]
         carried = follows[n] and flow_ml_s > 0
         start = level if carried else np.float64(beat[0])
-        for run in range(1 if carried else _SETTLING_RUNS):
+        for run in range(1 if carried else SETTLING_RUNS):
             rp = mean_mmhg[n] / flow_ml_s if carried or (run > 0 and flow_ml_s > 0) else 1.0
             level = beat_flow(beat, rate_hz, aorta, mean_mmhg[n], each_sample, rp, start, flow)
             ejection = _end_of_ejection(flow, end_systole[n] - onset[n])
@@ -134,8 +139,8 @@ def _run(
 MODELFLOW = Method(
     name="modelflow",
     title="Modelflow (Wesseling)",
-    citation="Wesseling KH, Jansen JRC, Settels JJ, Schreuder JJ. Computation of aortic flow from pressure in "
-    "humans using a nonlinear, three-element model. J Appl Physiol 1993;74:2566–2573",
+    citation="Wesseling KH, Jansen JRC, Settels JJ, Schreuder JJ. Computation of aortic flow from pressure "
+    "in humans using a nonlinear, three-element model. J Appl Physiol 1993;74:2566–2573",
     summary="the systolic integral of aortic flow in a nonlinear three-element model whose impedance and "
     "compliance follow from pressure, age and sex",
     colour="#D55E00",

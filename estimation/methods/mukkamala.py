@@ -47,7 +47,7 @@ def mukkamala(
 def _windows(
     beats: Beats, window_s: float, rate_hz: float, order: int
 ) -> Iterator[tuple[slice, FloatArray, int]]:
-    """The beats at the centre of each window, with the window's lag products and their count."""
+    """The beats at the centre of each window, with its lag products and their count."""
     wave = wave_of(beats)
     pressure = np.asarray(wave.pressure_mmhg)
     by_beat = (wave.onset, wave.end, beats.sap_mmhg - beats.dap_mmhg, beats.usable, follows_on(beats))

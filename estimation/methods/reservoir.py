@@ -82,7 +82,7 @@ def _diastolic_decay(diastole: FloatArray) -> tuple[float, float]:
 
 @njit(cache=True, error_model="numpy")
 def _meeting_zc(systole: FloatArray, rc: float, target_mmhg: float, scratch: FloatArray) -> float:
-    """The largest ZC that fills the reservoir to `target_mmhg` in systole, or else the one that comes nearest.
+    """The largest ZC that fills the reservoir to `target_mmhg` in systole, or else the nearest to it.
 
     The largest, because ZC → 0 makes the reservoir follow any pressure, a perfect fit that means nothing.
     """

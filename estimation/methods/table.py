@@ -1,7 +1,17 @@
 """The table of methods. A new method is one new file and one row here."""
 
 from estimation.errors import InputError
-from estimation.methods import formulas, hill, modelflow, mukkamala, parlikar, toolbox, windkessel3
+from estimation.methods import (
+    formulas,
+    fused,
+    hill,
+    modelflow,
+    modelflow_lv,
+    mukkamala,
+    parlikar,
+    toolbox,
+    windkessel3,
+)
 from estimation.methods.method import Method
 
 METHODS: dict[str, Method] = {
@@ -17,11 +27,13 @@ METHODS: dict[str, Method] = {
         hill.HILL,
         windkessel3.WINDKESSEL3,
         modelflow.MODELFLOW,
+        modelflow_lv.MODELFLOW_LV,
         toolbox.SYSTOLIC_AREA,
         toolbox.KOUCHOUKOS,
         toolbox.WESSELING_CZ,
         toolbox.PULSE_POWER,
         toolbox.RC_DECAY,
+        fused.FUSED,
     )
 }
 

@@ -24,7 +24,7 @@ def centred_sum(values: FloatArray, segment: IntArray, window_beats: int) -> Flo
 
 
 def follows_on(beats: Beats) -> BoolArray:
-    """Whether each beat of a waveform starts where a usable one ends, so that a model's state carries over."""
+    """Whether each beat of a waveform starts where a usable one ends, so that a model can run on."""
     wave, usable = wave_of(beats), beats.usable
     joined = (wave.onset[1:] == wave.end[:-1]) & (np.diff(beats.segment) == 0) & usable[1:] & usable[:-1]
     return np.append(False, joined)[: len(beats)]
