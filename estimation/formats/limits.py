@@ -50,7 +50,7 @@ def check_channels(count: int) -> None:
 def check_rows(count: int) -> None:
     if count > MAX_ROWS:
         raise InputError(
-            f"The file has {count:,} rows, and the limit is {MAX_ROWS:,}. Split it, or export at a lower rate."
+            f"The file has {count:,} rows, and the limit is {MAX_ROWS:,}. Split it, or lower its rate."
         )
 
 

@@ -88,11 +88,11 @@ def _opened(
         except Exception as error:
             raise _Interrupted(error) from None
 
-    title = "a recording"
+    title = ""
     try:
         with located(path, companions, answers, part_of(report, 0, 0.98)) as (source, warnings):
             file_format = _format_of(source)
-            title = file_format.title
+            title = f"{file_format.title} "
             yield file_format, source, warnings
     except _Interrupted as interrupted:
         raise interrupted.error from None
@@ -103,7 +103,7 @@ def _opened(
         if isinstance(error, OSError) and error.errno and error.filename:
             raise InputError(f"The file could not be opened: {error.strerror}.") from None
         raise InputError(
-            f"The file could not be read as {title} ({type(error).__name__}). It seems damaged or cut short. "
+            f"The {title}file could not be read ({type(error).__name__}): it seems damaged or cut short. "
             "Copy or export it again."
         ) from None
 

@@ -1,11 +1,31 @@
 """The table of formats. The first row that recognises a file reads it, so the most general come last."""
 
-from estimation.formats.binary import vital, wfdb_record
+from estimation.formats.binary import (
+    adicht,
+    biopac,
+    edf,
+    icmplus,
+    matlab,
+    nova_nsc,
+    spike2,
+    vital,
+    wfdb_record,
+)
 from estimation.formats.format import Format
 from estimation.formats.text import TEXT_FORMATS
 
 FORMATS: tuple[Format, ...] = (
     Format("vital", "Vital Recorder", vital.recognises, vital.read, "real files"),
+    Format("edf", "EDF, EDF+ or BDF", edf.recognises, edf.read, "real files"),
+    Format("labchart_adicht", "LabChart document", adicht.recognises, adicht.read, "real files"),
+    Format("labchart_mat", "LabChart MATLAB export", matlab.holding("datastart"), matlab.read, "real files"),
+    Format("biopac_mat", "AcqKnowledge MATLAB export", matlab.holding("isi"), matlab.read, "a description"),
+    Format("physionet_atm", "PhysioBank ATM export", matlab.recognises_atm, matlab.read, "real files"),
+    Format("matlab", "MATLAB", matlab.recognises, matlab.read, "real files"),
+    Format("icmplus", "ICM+ HDF5", icmplus.recognises, icmplus.read, "real files"),
+    Format("nova_nsc", "Finapres NOVA measurement", nova_nsc.recognises, nova_nsc.read, "a description"),
+    Format("spike2_smr", "Spike2 data file", spike2.recognises, spike2.read, "real files"),
+    Format("biopac_acq", "BIOPAC AcqKnowledge", biopac.recognises, biopac.read, "real files"),
     Format("wfdb", "WFDB", wfdb_record.recognises, wfdb_record.read, "real files"),
     *TEXT_FORMATS,
 )

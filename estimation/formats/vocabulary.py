@@ -30,7 +30,8 @@ _TERMS = {
     Meaning.UNRELATED: """
         airway* paw awp aw peep pip pplat plateau vent ventilat* resp* breath* atem* atm atmos* insp inspir* expir*
         air gas trach* mouth nasal lung tidal poes* peso pes *esophag* oes* pgas* pga gastr* pdi pleur*
-        *co_2 o_2 spo_2 sao_2 svo_2 po_2 pao_2 fio_2 pbto_2 n_2_o capno* baro* ambient apr luftdruck
+        *co_2 o_2 spo_2 sao_2 svo_2 po_2 pao_2 fio_2 pbto_2 n_2_o
+        capno* baro* ambient apr luftdruck
         icp intracran* hirndruck pic cpp iap abdom* bladder vesic* uter* iup toco iop
         pap pa_sys* pa_dia* pa_mean pasp padp mpap spap dpap pulm* pcwp pawp paop wedge rv rvp right_ventric*
         lap left_atri* portal iabp balloon pump infus* ecmo urin*

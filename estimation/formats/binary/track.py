@@ -1,5 +1,6 @@
 """Building a channel from the blocks, records or packets in which a file stores it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -15,6 +16,7 @@ from estimation.formats.spool import Spool
 
 PIECE_SAMPLES = 1 << 18
 UNIX_EPOCH = datetime(1970, 1, 1)
+DAMAGED = "The file is damaged or cut short. What could be read was kept."
 
 
 @dataclass
@@ -66,6 +68,10 @@ class Track:
                 piece = np.asarray(stored[first : first + PIECE_SAMPLES], dtype=np.float64) * gain + offset
             self.add(start_s + first / rate_hz, piece, rate_hz)
 
+    def break_off(self) -> None:
+        """Start a new segment with the next piece, however soon it follows."""
+        self._last_end_s = -np.inf
+
     def _follows_on(self, start_s: float, rate_hz: float) -> bool:
         if not self._runs or self._runs[-1].rate_hz != rate_hz:
             return False
@@ -111,6 +117,15 @@ def finish_all(tracks: list[Track], origin_s: float = 0.0) -> tuple[Channel, ...
     """The channels of those tracks that hold anything."""
     channels = (track.finish(origin_s) for track in tracks)
     return tuple(channel for channel in channels if len(channel.samples))
+
+
+def block_starts_s(stamps_s: Sequence[float], durations_s: Sequence[float]) -> list[float]:
+    """Each block's start, from the first one's. A block with no stamp, or too early a one, follows the last."""
+    starts_s, earliest_s = [], 0.0
+    for stamp_s, duration_s in zip(stamps_s, durations_s, strict=True):
+        starts_s.append(float(np.fmax(stamp_s - stamps_s[0], earliest_s)))
+        earliest_s = starts_s[-1] + duration_s + 1e-6  # so that rounding cannot make blocks overlap
+    return starts_s
 
 
 def clock_time(seconds: float, epoch: datetime = UNIX_EPOCH) -> datetime | None:

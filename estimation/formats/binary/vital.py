@@ -12,7 +12,7 @@ from estimation.channel import Channel
 from estimation.errors import InputError
 from estimation.formats import limits
 from estimation.formats.archives import GZIP_MAGIC, Inflater
-from estimation.formats.binary.track import Track, clock_time, label
+from estimation.formats.binary.track import DAMAGED, Track, clock_time, label
 from estimation.formats.format import Source
 from estimation.formats.recording import Note, Recording
 
@@ -187,11 +187,10 @@ class _Contents:
         for stream in streams:
             if device := self._devices.get(stream.device):
                 stream.track.name = f"{device}/{stream.track.name}"
-        warning = "The file is damaged or cut short. The records that could be read were kept."
         return Recording(
             "vital",
             tuple(stream.channel(origin_s) for stream in streams),
             notes=tuple(Note(max(time_s - origin_s, 0.0), text) for time_s, text in self._events if text),
             started_at=clock_time(origin_s - 60 * self._zone_bias_min),
-            warnings=(warning,) if self.is_damaged else (),
+            warnings=(DAMAGED,) if self.is_damaged else (),
         )
