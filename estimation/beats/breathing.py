@@ -30,7 +30,7 @@ class Breaths:
 
 
 def find_breaths(sway: FloatArray, usable: BoolArray, period_s: FloatArray, time_scale: float) -> Breaths:
-    """`sway` has a row for each measure that breathing moves, over at least FEWEST_BEATS consecutive beats."""
+    """`sway` has a row for each measure that breathing moves, over FEWEST_BEATS or more in a row."""
     weight = usable.astype(np.float64)
     sway = np.where(usable, sway, 0.0)
     sway = weight * (sway - _local_mean(sway, 6) / np.maximum(_local_mean(weight, 6), 1e-9))
@@ -53,7 +53,7 @@ def _local_mean(values: FloatArray, spread_beats: float) -> FloatArray:
 
 
 def _strongest_rhythm(windows: FloatArray, slowest: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """For each window, the highest spectral peak above `slowest`, and the share of the power that it holds."""
+    """For each window, the highest spectral peak above `slowest`, and its share of the power."""
     length = windows.shape[-1]
     frequencies = np.fft.rfftfreq(_SPECTRUM_POINTS)
     spectrum = np.fft.rfft(windows * np.hanning(length + 2)[1:-1], _SPECTRUM_POINTS)

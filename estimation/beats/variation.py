@@ -109,7 +109,7 @@ def _irregular(beats: Beats) -> BoolArray:
 
 
 def _systolic_area(beats: Beats) -> FloatArray:
-    """The area above diastolic pressure, over an ejection time steadied so that its jitter adds no variation."""
+    """The area above diastolic pressure, over a steadied ejection time, whose jitter would add variation."""
     wave = beats.wave
     if wave is None or not len(beats):
         return np.full(len(beats), np.nan)

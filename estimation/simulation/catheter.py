@@ -8,7 +8,6 @@ from scipy import signal
 from estimation.arrays import FloatArray, Samples
 
 BAG_MMHG = 300.0
-_FLUSH_VALVE_S = 0.004  # the time that the flush valve takes to open or shut
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,7 @@ class Flush:
 
     start_s: float
     duration_s: float = 1.0
+    valve_s: float = 0.008  # the time that the flush valve takes to open, and to shut
 
 
 def through_catheter(pressure_mmhg: Samples, rate_hz: float, natural_hz: float, damping: float) -> FloatArray:
@@ -48,7 +48,7 @@ def as_recorded(
     time_s = start_s + np.arange(len(pressure_mmhg)) / rate_hz
     at_tip = np.array(pressure_mmhg, dtype=np.float64)
     for flush in flushes:
-        corners_s = flush.start_s + np.cumsum([0, _FLUSH_VALVE_S, flush.duration_s, _FLUSH_VALVE_S])
+        corners_s = flush.start_s + np.cumsum([0, flush.valve_s, flush.duration_s, flush.valve_s])
         during = slice(*np.searchsorted(time_s, corners_s[[0, -1]]))
         at_tip[during] += np.interp(time_s[during], corners_s, [0, 1, 1, 0]) * (BAG_MMHG - at_tip[during])
     recorded = at_tip.copy()

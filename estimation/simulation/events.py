@@ -39,7 +39,7 @@ class Drug:
 
 DRUGS = {
     "dobutamine": Drug(Effect(1.55, 2.4, 0.58, 1.5, 1.05), 6.0, 60, 110),
-    "nitroglycerin": Drug(Effect(1.22, 1.05, 0.66, 0.6, 0.75), 2.0, 40, 90),
+    "nitroglycerin": Drug(Effect(1.22, 1.05, 0.68, 0.7, 0.8), 2.0, 40, 90),
     "phenylephrine": Drug(Effect(0.75, 1.1, 2.3, 1.1, 1.25), 2.0, 40, 120),
 }
 TASKS = {

@@ -97,7 +97,9 @@ def _run(
         noise = random.standard_normal(segment.count, dtype=np.float32)
         noise *= scenario.noise_mmhg * (_FLOW_NOISE_PER_MMHG * flow_scale if key == "flow" else 1.0)
         noise += samples[settling * kept :: kept][: segment.count]
-        signals[key] = noise
+        signals[key] = (
+            noise.clip(*scenario.range_mmhg) if scenario.range_mmhg and key in _FLUID_FILLED else noise
+        )
     beats = _true_beats(truth, rhythm, body, origin_s)
     return signals, beats[
         (beats.onset_s >= segment.start_s) & (beats.onset_s + beats.period_s <= segment.end_s)

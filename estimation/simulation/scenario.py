@@ -31,4 +31,5 @@ class Scenario:
     lines: tuple[Line, ...] = ()  # on the radial and femoral channels; none gives the true pressure
     flushes: tuple[Flush, ...] = ()
     noise_mmhg: float = 0.1
+    range_mmhg: tuple[float, float] | None = None  # a monitor cuts the same two channels off beyond this
     spans_s: tuple[tuple[float, float], ...] = ()  # record only these (start, end), each as a segment

@@ -11,12 +11,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from estimation.arrays import BoolArray, FloatArray
 
-CONTEXT_S = 4.0  # of pressure wanted on each side of the release
+CONTEXT_S = 3.5  # of pressure wanted on each side of the release
 SLOWEST_RATE_HZ = 50.0
 _RINGING_S = 0.4
-_NATURAL_HZ = (3.0, 80.0)
+_SHUTTING_S = 0.015
+_HIGHEST_HZ = 80.0
 _HIGHEST_SHARE_OF_RATE = 0.4
-_DAMPING = (0.02, 2.0)
+_BOUNDS = np.log([(2.0, 0.02), (200.0, 4.0)])  # of frequency and damping in the search
 _NO_RINGING = 0.8
 _WORST_MISFIT = 0.05  # of the fall
 _WORST_ERROR = 0.15  # relative standard error of either value
@@ -30,10 +31,12 @@ class NoRingingError(NotMeasurableError):
     """The pressure crept back without a swing."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Response:
     natural_hz: float
     damping: float
+    misfit_mmhg: float  # root mean square
+    error: float  # the larger of the two values' relative standard errors
 
 
 def find_release(pressure_mmhg: FloatArray, plateau_end: int, rate_hz: float) -> int:
@@ -47,8 +50,6 @@ def find_release(pressure_mmhg: FloatArray, plateau_end: int, rate_hz: float) ->
 
 def measure_ringing(pressure_mmhg: FloatArray, release: int, plateau_mmhg: float, rate_hz: float) -> Response:
     """Fit a second-order system to what follows `release`, or raise NotMeasurableError."""
-    from scipy.optimize import least_squares  # slow to import, and most recordings have no flush
-
     if rate_hz < SLOWEST_RATE_HZ:
         raise NotMeasurableError(
             f"Ringing cannot be followed at fewer than {SLOWEST_RATE_HZ:g} samples a second"
@@ -62,21 +63,38 @@ def measure_ringing(pressure_mmhg: FloatArray, release: int, plateau_mmhg: float
         raise NotMeasurableError("The pressure did not return to the artery's after the release")
     time_s, ringing = (np.arange(count) / rate_hz)[kept], ringing[kept]
     pulses = _pulses_nearby(pressure_mmhg, release, count, plateau_mmhg)[:, kept]
-    highest_hz = min(_NATURAL_HZ[1], _HIGHEST_SHARE_OF_RATE * rate_hz)
+    highest_hz = min(_HIGHEST_HZ, _HIGHEST_SHARE_OF_RATE * rate_hz)
 
     natural_hz, damping = np.meshgrid(np.geomspace(4, 0.95 * highest_hz, 22), [0.1, 0.2, 0.35, 0.55, 0.9])
-    guesses = np.log([natural_hz.ravel(), damping.ravel()]).T
-    bounds = np.log([(_NATURAL_HZ[0], _DAMPING[0]), (highest_hz, _DAMPING[1])])
-    # The best pulse depends on the response and the other way round, so choose twice.
-    for _ in range(2):
-        guess, pulse = _best_pair(time_s, ringing, pulses, guesses)
-        fit = least_squares(
-            _misfit, guess, bounds=bounds, args=(time_s, ringing, pulse), xtol=1e-3, ftol=1e-3
-        )
-        guesses = fit.x[None]
-    response = Response(*map(float, np.exp(fit.x)))
-    _judge(response, fit.fun, fit.jac, plateau_mmhg - np.median(ringing), highest_hz)
+    first = _fit(time_s, ringing, pulses, np.log([natural_hz.ravel(), damping.ravel()]).T)
+    # The best pulse depends on the response and the other way round, so choose again.
+    guess = np.log([[first.natural_hz, first.damping]])
+    response = _fit(time_s, ringing, pulses, guess)
+    # A valve that is still shutting drives the first samples, which then fit far worse than the rest.
+    late = time_s >= _SHUTTING_S
+    later = _fit(time_s[late], ringing[late], pulses[:, late], guess)
+    if later.misfit_mmhg < 0.7 * response.misfit_mmhg and later.error < _WORST_ERROR / 3:
+        response = later
+    _judge(response, plateau_mmhg - np.median(ringing), highest_hz)
     return response
+
+
+def _fit(time_s: FloatArray, ringing: FloatArray, pulses: FloatArray, guesses: FloatArray) -> Response:
+    from scipy.optimize import leastsq  # slow to import, and most recordings have no flush
+
+    guess, pulse = _best_pair(time_s, ringing, pulses, guesses)
+    # The pulse may be a little larger than its stand-in, or earlier by part of a sample.
+    pulse_terms = np.column_stack([pulse, np.gradient(pulse, time_s)])
+
+    def misfit(logarithms: FloatArray) -> FloatArray:
+        terms = np.hstack([_free_motion(time_s, np.clip(logarithms, *_BOUNDS)), pulse_terms])
+        return ringing - terms @ np.linalg.lstsq(terms, ringing)[0]
+
+    found, covariance, details, *_ = leastsq(misfit, guess, full_output=True, ftol=1e-4, xtol=1e-4, maxfev=60)
+    natural_hz, damping = np.exp(np.clip(found, *_BOUNDS))
+    misfit_mmhg = np.sqrt(np.mean(details["fvec"] ** 2))
+    error = np.inf if covariance is None else misfit_mmhg * np.sqrt(np.abs(np.diag(covariance)).max())
+    return Response(float(natural_hz), float(damping), float(misfit_mmhg), float(error))
 
 
 def _unclipped(ringing: FloatArray) -> BoolArray:
@@ -89,7 +107,7 @@ def _pulses_nearby(pressure_mmhg: FloatArray, release: int, count: int, plateau_
     """Every stretch of `count` samples clear of this flush, and one with no pulse at all."""
     clear = np.where(pressure_mmhg < 0.9 * plateau_mmhg, pressure_mmhg, np.nan)
     clear[release : release + count] = np.nan
-    pulses = sliding_window_view(clear, count)[:: max(count // 100, 1)]
+    pulses = sliding_window_view(clear, count)[:: max(count // 50, 1)]
     return np.vstack([np.zeros(count), pulses[np.isfinite(pulses).all(axis=1)]])
 
 
@@ -110,29 +128,20 @@ def _best_pair(
     """The guess and the pulse that together leave least unexplained."""
     bases = np.linalg.qr(_free_motion(time_s, guesses)).Q
     rests = ringing - pulses
-    unexplained = (rests**2).sum(axis=1) - ((bases.transpose(0, 2, 1) @ rests.T) ** 2).sum(axis=1)
+    parts = (bases.transpose(0, 2, 1).reshape(-1, len(time_s)) @ rests.T).reshape(
+        len(guesses), -1, len(rests)
+    )
+    unexplained = np.einsum("pt,pt->p", rests, rests) - np.einsum("gbp,gbp->gp", parts, parts)
     guess, pulse = np.unravel_index(np.argmin(unexplained), unexplained.shape)
     return guesses[guess], pulses[pulse]
 
 
-def _misfit(logarithms: FloatArray, time_s: FloatArray, ringing: FloatArray, pulse: FloatArray) -> FloatArray:
-    """The pulse may be a little larger, or earlier by part of a sample, than its stand-in."""
-    terms = np.column_stack([_free_motion(time_s, logarithms), pulse, np.gradient(pulse, time_s)])
-    return ringing - terms @ np.linalg.lstsq(terms, ringing)[0]
-
-
-def _judge(
-    response: Response, misfit: FloatArray, slopes: FloatArray, fall_mmhg: float, highest_hz: float
-) -> None:
-    spread_mmhg = np.sqrt(np.mean(misfit**2))
-    if spread_mmhg > _WORST_MISFIT * fall_mmhg:
+def _judge(response: Response, fall_mmhg: float, highest_hz: float) -> None:
+    if response.misfit_mmhg > _WORST_MISFIT * fall_mmhg:
         raise NotMeasurableError("What follows the release is not the ringing of a line")
-    if response.natural_hz > 0.98 * highest_hz:
+    if response.natural_hz > highest_hz:
         raise NotMeasurableError("The line settles too fast for this sampling rate")
     if response.damping > _NO_RINGING:
-        raise NoRingingError(
-            "The pressure does not ring: the line is over-damped, or the flush was let go slowly"
-        )
-    errors = spread_mmhg * np.sqrt(np.diag(np.linalg.inv(slopes.T @ slopes + 1e-9 * np.eye(2))))
-    if errors.max() > _WORST_ERROR or response.natural_hz < 1.02 * _NATURAL_HZ[0]:
+        raise NoRingingError("The pressure does not ring: the line is over-damped, or was let go slowly")
+    if not response.error < _WORST_ERROR:
         raise NotMeasurableError("The ringing is too faint or too brief to measure")
