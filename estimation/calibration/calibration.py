@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from estimation.arrays import BoolArray, FloatArray
-from estimation.calibration.coefficients import gain_coefficients
+from estimation.calibration.coefficients import gain_coefficients, posterior_coefficients
 from estimation.calibration.columns import numbers, raw_estimate, usable_rows
 from estimation.calibration.gain import Constant, Gain, Steps, gain_from_dict, gain_to_dict, held
 from estimation.calibration.outputs import ML_S_PER_L_MIN, flow_table
@@ -17,24 +17,24 @@ from estimation.calibration.references import SAME_TIME_S
 from estimation.errors import InputError
 
 FORMAT_VERSION = 1
-POINT_COLUMNS = (
-    "start_s",
-    "end_s",
-    "technique",
-    "reference_l_min",
-    "raw",
-    "fitted_l_min",
-    "beats",
-    "hr_bpm",
-    "map_mmhg",
-)
+POINT_TYPES = {
+    "start_s": "float64",
+    "end_s": "float64",
+    "technique": "str",
+    "reference_l_min": "float64",
+    "raw": "float64",
+    "fitted_l_min": "float64",
+    "beats": "int64",
+    "hr_bpm": "float64",
+    "map_mmhg": "float64",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
     method: str
     scheme: str  # as asked for; "none" for a method left on its own scale
-    points: pd.DataFrame  # POINT_COLUMNS in order of time, under the references' own index labels
+    points: pd.DataFrame  # in order of time, under the references' own index labels
     gain: Gain | None  # None where the posterior gives the estimate
     posterior: Posterior | None = None  # gives the band
     fallback: str | None = None  # a sentence that says why the scheme was not followed
@@ -50,7 +50,7 @@ class Calibration:
         if self.posterior is None:
             assert self.gain is not None
             return flow_table(beats, self.method, raw, self.gain.at(beats))
-        log_factor, half_width = self.posterior.predict(beats)
+        log_factor, half_width = self.posterior.predict(beats, raw)
         factor = np.exp(log_factor) if self.gain is None else self.gain.at(beats)
         # A plainer scheme is off by as much again as it differs from the posterior.
         ratio = np.exp(np.hypot(half_width, np.log(factor) - log_factor))
@@ -59,15 +59,16 @@ class Calibration:
 
     @property
     def coefficients(self) -> dict[str, float]:
+        """What was fitted, with units in the names."""
         if self.gain is not None:
             return gain_coefficients(self.gain, self.method)
-        return {}
+        assert self.posterior is not None
+        return posterior_coefficients(self.posterior)
 
     @property
     def no_change_l_min(self) -> float:
         """The calibration value: the mean reference at the points, or the last under `latest`."""
-        values = self.points["reference_l_min"]
-        return float(values.iloc[-1] if self.scheme == "latest" else values.mean())
+        return self._standing(self.points["reference_l_min"])
 
     def no_change(self, beats: pd.DataFrame) -> pd.DataFrame:
         """The baseline that any method must beat: CO, SV and TPR at the points, each carried on."""
@@ -87,13 +88,17 @@ class Calibration:
         if isinstance(self.gain, Steps):
             steps = values.groupby(self.points["start_s"].to_numpy()).mean()
             return held(steps.index, steps, numbers(beats, "onset_s"))
-        return float(values.iloc[-1] if self.scheme == "latest" else values.mean())
+        return self._standing(values)
+
+    def _standing(self, values: pd.Series) -> float:
+        start_s = self.points["start_s"]
+        return float(values[start_s == start_s.max()].mean() if self.scheme == "latest" else values.mean())
 
     def overlaps(self, start_s: ArrayLike, end_s: ArrayLike) -> BoolArray:
         """Which spans share time with a point, and so must stay out of error figures.
 
-        Spans that only touch do not overlap. A span of no length, such as a beat's onset, overlaps the point
-        that holds it.
+        Spans that only touch do not overlap. A span of no length, such as a beat's onset, overlaps the
+        point that holds it.
         """
         start, end = np.atleast_1d(np.asarray(start_s, float)), np.atleast_1d(np.asarray(end_s, float))
         if self.is_carried or self.points.empty:
@@ -131,12 +136,11 @@ class Calibration:
                 f"This calibration has format version {stored.get('format_version')}, and this coweb reads "
                 f"version {FORMAT_VERSION}. Update coweb, or calibrate again."
             )
-        points = pd.DataFrame(stored["points"], index=stored["points"]["label"], columns=list(POINT_COLUMNS))
-        kinds = dict.fromkeys(POINT_COLUMNS, "float64") | {"technique": "str", "beats": "int64"}
+        points = pd.DataFrame(stored["points"], index=stored["points"]["label"], columns=list(POINT_TYPES))
         return cls(
             method=stored["method"],
             scheme=stored["scheme"],
-            points=points.astype(kinds),
+            points=points.astype(POINT_TYPES),
             gain=gain_from_dict(stored["gain"]) if stored["gain"] else None,
             posterior=Posterior.from_dict(stored["posterior"]) if stored["posterior"] else None,
             fallback=stored["fallback"],

@@ -1,6 +1,10 @@
-"""A gain in the terms of its method's own model, with units in the names."""
+"""A calibration in the terms of its method's own model, with units in the names."""
 
+import numpy as np
+
+from estimation.calibration.features import FEATURES
 from estimation.calibration.gain import Constant, Gain, PressureLine, Steps
+from estimation.calibration.posterior import Posterior
 
 # Their raw estimate is in mmHg/min, so the factor is an arterial compliance.
 COMPLIANCE_METHODS = ("parlikar", "static_windkessel")
@@ -18,6 +22,14 @@ def gain_coefficients(gain: Gain, method: str) -> dict[str, float]:
     if method == "windkessel3":
         named["z_mmhg_s_ml"] = 1 / (1000 * gain.factor)
     return named
+
+
+def posterior_coefficients(posterior: Posterior) -> dict[str, float]:
+    """The value at the mean of the calibrated states, and the percent that it changes for 1% in a feature."""
+    level = "factor_l_min_per_raw" if posterior.corrects_raw else "co_at_mean_state_l_min"
+    slopes = zip(FEATURES, posterior.slopes.tolist(), posterior.known, strict=True)
+    named = {f"{feature.name}_slope_pct_per_pct": slope for feature, slope, known in slopes if known}
+    return {level: float(np.exp(posterior.level)), **named}
 
 
 def _line(line: PressureLine, method: str) -> dict[str, float]:

@@ -1,22 +1,51 @@
-"""The prior consensus behind the `fused` estimate, and the beat features that references can teach."""
+"""The prior behind `fused`: a few rival accounts of how flow follows the features of a beat.
+
+Each account is a set of slopes of log flow on log features. Before any reference, the estimate is their
+weighted consensus. References then shift the weight to the accounts that explain them; see docs/fused.md.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from estimation.arrays import FloatArray
-from estimation.calibration.columns import positive, usable_rows
+from estimation.calibration.columns import usable_rows
+from estimation.calibration.features import EJECTION, FEATURES, log_features
+
+TYPICAL_L_MIN = 5.0
 
 
-def log_features(table: pd.DataFrame) -> pd.DataFrame:
-    sap, dap, mean = (positive(table, name) for name in ("sap_mmhg", "dap_mmhg", "map_mmhg"))
-    features = {"hr": positive(table, "hr_bpm"), "map": mean, "pulse": sap - dap, "herd": mean - dap}
-    return pd.DataFrame(
-        {name: np.log(np.where(value > 0, value, np.nan)) for name, value in features.items()}
-    )
+@dataclass(frozen=True)
+class Account:
+    name: str
+    title: str
+    slopes: tuple[float, ...]  # on heart rate, mean pressure, pulse pressure, ejection time and form factor
+    waveform_weight: float
+    table_weight: float  # for readings, which have no ejection time
+
+
+ACCOUNTS = (
+    # `python -m estimation.validation.prior` fits the slopes of these two.
+    Account("ejection", "Stroke volume follows ejection time", (0.6, 0.1, 0.18, 2.25, -0.65), 0.4, 0.0),
+    Account("bedside", "As in intensive care", (0.22, -0.7, 0.52, 0.0, 0.0), 0.1, 0.7),
+    # The slopes of these three are the exponents of their formulas.
+    Account("stiffening", "Arteries stiffen with pressure (Liljestrand)", (1, -1, 1, 0, 0), 0.1, 0.1),
+    Account("compliance", "Compliance is fixed (Herd)", (1, 0, 1, 0, 1), 0.25, 0.1),
+    Account("resistance", "Resistance is fixed (mean pressure)", (0, 1, 0, 0, 0), 0.15, 0.1),
+)
+
+
+def prior_weights(accounts: Sequence[Account], has_ejection: bool) -> FloatArray:
+    return np.array([each.waveform_weight if has_ejection else each.table_weight for each in accounts])
 
 
 def fused_raw(table: pd.DataFrame) -> FloatArray:
     """Flow up to a factor, before any reference has been seen; NaN for a bad beat."""
-    features = log_features(table).fillna({"map": 0.0})
-    raw = np.exp(0.5 * features["hr"] + 0.25 * features["pulse"] + 0.25 * features["herd"]).to_numpy()
-    return np.where(usable_rows(table), raw, np.nan)
+    logs = log_features(table) - np.log([feature.typical for feature in FEATURES])
+    slopes = np.array([account.slopes for account in ACCOUNTS])
+    known = np.nan_to_num(logs)
+    on_waveform, on_table = (known @ (prior_weights(ACCOUNTS, has) @ slopes) for has in (True, False))
+    log_flow = np.where(np.isnan(logs[:, EJECTION]), on_table, on_waveform)
+    return np.where(usable_rows(table) & np.isfinite(logs[:, 0]), TYPICAL_L_MIN * np.exp(log_flow), np.nan)

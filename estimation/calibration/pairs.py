@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import FloatArray
+from estimation.arrays import FloatArray, IntArray
 from estimation.calibration.columns import numbers, positive, raw_estimate
 from estimation.calibration.references import SpanMeans, beat_spans
 from estimation.errors import InputError
@@ -24,7 +24,6 @@ class Pairs:
     @classmethod
     def of(cls, beats: pd.DataFrame, tidy: pd.DataFrame, method: str) -> "Pairs":
         raw = raw_estimate(beats, method)
-        raw = np.where(np.isfinite(positive(beats, "hr_bpm")) | ("hr_bpm" not in beats), raw, np.nan)
         valued = tidy[tidy["co_l_min"].notna() | tidy["sv_ml"].notna()]
         valued = valued.sort_values(["start_s", "end_s"], kind="stable")
         answered = valued[SpanMeans(beats, *beat_spans(valued), raw).counts > 0]
@@ -35,7 +34,9 @@ class Pairs:
     def __len__(self) -> int:
         return len(self.references)
 
-    def only(self, rows: np.ndarray) -> "Pairs":
+    def only(self, rows: IntArray) -> "Pairs":
+        if len(rows) == len(self):
+            return self
         kept = self.references.iloc[rows]
         spans = SpanMeans(self.beats, *beat_spans(kept), self.raw_by_beat)
         return Pairs(self.method, self.beats, kept, spans, self.raw_by_beat)
@@ -54,7 +55,7 @@ class Pairs:
 
     @property
     def map_mmhg(self) -> FloatArray:
-        return self.spans.of(numbers(self.beats, "map_mmhg"))
+        return self.spans.of(positive(self.beats, "map_mmhg"))
 
     @property
     def hr_bpm(self) -> FloatArray:
@@ -74,9 +75,10 @@ def _why_none(beats: pd.DataFrame, valued: pd.DataFrame, raw: FloatArray, method
         )
     onset_s = numbers(beats, "onset_s")[np.isfinite(raw)]
     if not len(onset_s):
-        return f"No usable beat has an estimate by “{method}”, so it cannot be calibrated. Choose another method."
+        return f"No usable beat has an estimate by “{method}”, so it cannot be calibrated. Choose another."
     return (
-        f"No reference has a usable beat in its span. The references run from {valued['start_s'].min():.0f} to "
-        f"{valued['end_s'].max():.0f} s, and the usable beats from {np.nanmin(onset_s):.0f} to "
-        f"{np.nanmax(onset_s):.0f} s. Check that their times are in seconds from the start of the recording."
+        "No reference has a usable beat in its span. The references run from "
+        f"{valued['start_s'].min():.0f} to {valued['end_s'].max():.0f} s, and the usable beats from "
+        f"{np.nanmin(onset_s):.0f} to {np.nanmax(onset_s):.0f} s. Check that the times are in seconds "
+        "from the start of the recording."
     )

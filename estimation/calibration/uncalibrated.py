@@ -1,0 +1,49 @@
+"""Estimates without a reference: percent of baseline, or a method's own scale."""
+
+import numpy as np
+import pandas as pd
+
+from estimation.calibration.calibration import POINT_TYPES, Calibration
+from estimation.calibration.columns import numbers, raw_estimate
+from estimation.calibration.gain import Constant
+from estimation.calibration.outputs import flow_table
+from estimation.calibration.references import SpanMeans
+from estimation.errors import InputError
+from estimation.methods import get_method
+
+BASELINE_S = 60.0
+_PERCENT_COLUMNS = {"co_l_min": "co_pct", "sv_ml": "sv_pct", "tpr_mmhg_s_ml": "tpr_pct"}
+
+
+def own_scale(method: str) -> Calibration:
+    """The calibration that changes nothing, for a method whose raw estimate is in L/min."""
+    if not get_method(method).has_own_scale:
+        raise InputError(
+            f"{method} has no scale of its own. Calibrate it, or show it as percent of baseline."
+        )
+    return Calibration(
+        method, "none", pd.DataFrame(columns=list(POINT_TYPES)).astype(POINT_TYPES), Constant(1.0)
+    )
+
+
+def relative(
+    beats: pd.DataFrame, method: str, baseline_span: tuple[float, float] | None = None
+) -> pd.DataFrame:
+    """Row for row: co_pct, sv_pct and tpr_pct, each 100 on average over the baseline.
+
+    The baseline is (start_s, end_s); by default, the minute from the first beat that has an estimate.
+    """
+    raw = raw_estimate(beats, method)
+    if np.isnan(raw).all():
+        raise InputError(f"No usable beat has an estimate by “{method}”. Choose another method.")
+    if baseline_span is None:
+        first_s = float(np.nanmin(numbers(beats, "onset_s")[np.isfinite(raw)]))
+        baseline_span = (first_s, first_s + BASELINE_S)
+    baseline = SpanMeans(beats, *baseline_span, raw)
+    if not baseline.counts[0]:
+        start_s, end_s = baseline_span
+        raise InputError(
+            f"The baseline, {start_s:g} to {end_s:g} s, has no usable beats. Choose another stretch."
+        )
+    table = flow_table(beats, method, raw, np.ones(len(raw))).rename(columns=_PERCENT_COLUMNS)
+    return 100 * table / [baseline.of(table[name].to_numpy())[0] for name in table]
