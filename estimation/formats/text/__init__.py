@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from importlib import import_module
-from typing import Literal
+from typing import Final, Literal
 
 from estimation.errors import InputError
 from estimation.formats.format import Format, Source
 from estimation.formats.recording import Recording
 from estimation.formats.text.decoding import decode, is_text
+from estimation.formats.text.sheets import is_workbook
 
 
 def _starts(pattern: str) -> Callable[[Source], bool]:
@@ -46,8 +47,47 @@ def _format(
     return Format(name, title, recognises, read, checked_against, read_parts)
 
 
+_REAL: Final = "real files"
+_DESCRIBED: Final = "a description"
+_TABLE = "exports.read_table"
+_is_acqknowledge = _starts(r"(.*\n){0,6}.*/sample\s*\n\s*\d+ channel")
+_is_vitaldb = _starts(
+    r"(Time,)?(SNUADC|Solar8000|Primus|Orchestra|BIS|EV1000|Vigileo|Intellivue|Bx50|CardioQ)\w*/"
+)
+_is_spacelabs = _starts(r'([^,\n]*\n){12}(.*\n){18,60}\d\d?,\d\d?,\d+,\d+,\d+,\d+,"\w*","')
+
 TEXT_FORMATS: tuple[Format, ...] = (
+    _format("excel", "Excel and Ponemah", lambda s: is_workbook(s.path, s.head), "excel.read", _REAL),
+    _format("parquet", "Parquet", lambda s: s.head.startswith(b"PAR1"), "parquet.read", _DESCRIBED),
+    _format("labchart-text", "LabChart text", _starts(r"\s*Interval=\t"), "labchart.read", _REAL),
+    _format("acqknowledge-text", "AcqKnowledge text", _is_acqknowledge, "acqknowledge.read", _DESCRIBED),
     _format(
-        "delimited", "Delimited text", lambda source: is_text(source.head), "exports.read_table", "real files"
+        "spike2-text", "Spike2 text", _starts(r'\s*"(INFORMATION|SUMMARY)"\s'), "spike2.read", _DESCRIBED
     ),
+    _format("beatscope", "BeatScope", _starts("BeatScope"), "finapres.read_beatscope", _REAL),
+    _format("nova-csv", "Finapres NOVA CSV", _starts('"?NOVAScope'), "finapres.read_nova", _DESCRIBED),
+    _format(
+        "physionet-csv",
+        "PhysioNet ATM CSV",
+        _starts(r"'(elapsed |sample |time).*\n'"),
+        "exports.read_physionet_csv",
+        _DESCRIBED,
+    ),
+    _format("vitaldb-csv", "VitalDB CSV", _is_vitaldb, "exports.read_vitaldb_csv", _DESCRIBED),
+    _format(
+        "icmplus-csv", "ICM+ CSV", _starts(r"DateTime[;,].*\b(abp|art|icp)(\[|[;,\n])"), _TABLE, _DESCRIBED
+    ),
+    _format(
+        "tcd-text",
+        "Transcranial Doppler text",
+        _starts(r"(.*\n){0,4}Sampling Rate[:;].*\n.*\b[AMP]CA"),
+        _TABLE,
+        _REAL,
+    ),
+    _format("spacelabs", "Spacelabs ambulatory", _is_spacelabs, "spacelabs.read", _REAL),
+    _format(
+        "omron", "Omron", _starts(r'"?Measurement Date.*SYS|Date,Time,Systolic \(mmHg\),Dia'), _TABLE, _REAL
+    ),
+    _format("withings", "Withings", _starts(r'Date,"?Heart rate"?,Systolic,Diastolic'), _TABLE, _DESCRIBED),
+    _format("delimited", "Delimited text", lambda s: is_text(s.head), _TABLE, _REAL),
 )

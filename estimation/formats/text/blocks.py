@@ -74,7 +74,8 @@ class Parser:
             if count
         ]
 
-    def _used(self) -> list[int]:
+    @property
+    def positions(self) -> list[int]:
         return [position for position, column in enumerate(self.columns) if column.holds is not Holds.NOTHING]
 
     def _with_arrow(self, chunk: bytes, typed: bool) -> Block:
@@ -88,7 +89,7 @@ class Parser:
         marks = {column.decimal_mark for column in self.columns if column.holds in _NUMERIC} or {"."}
         numeric = _NUMERIC if typed and len(marks) == 1 else ()
         types = {
-            str(p): pa.float64() if self.columns[p].holds in numeric else pa.string() for p in self._used()
+            str(p): pa.float64() if self.columns[p].holds in numeric else pa.string() for p in self.positions
         }
         table = csv.read_csv(
             pa.BufferReader(chunk),
@@ -106,7 +107,9 @@ class Parser:
         line_count = chunk.count(b"\n") + (not chunk.endswith(b"\n")) if b'"' in chunk else None
         if line_count not in (None, len(table) + len(odd_rows)):
             raise pa.ArrowInvalid("A quote runs over the end of a line")
-        block = Block(len(table), {p: self.convert(p, table[str(p)].combine_chunks()) for p in self._used()})
+        block = Block(
+            len(table), {p: self.convert(p, table[str(p)].combine_chunks()) for p in self.positions}
+        )
         return self._with_odd_rows(block, odd_rows, separator) if odd_rows else block
 
     def _with_odd_rows(self, block: Block, odd_rows: dict[int, str], separator: str) -> Block:
@@ -124,7 +127,7 @@ class Parser:
 
     def _from_rows(self, rows: list[list[str]]) -> Block:
         width, comments = len(self.columns), []
-        needed = max((p + 1 for p in self._used() if self.columns[p].holds is Holds.SIGNAL), default=0)
+        needed = max((p + 1 for p in self.positions if self.columns[p].holds is Holds.SIGNAL), default=0)
         for index, row in enumerate(rows):
             extra = " ".join(filter(None, row[width:]))
             ends_in_notes = self.columns[-1].holds is Holds.NOTES
@@ -137,7 +140,7 @@ class Parser:
                 # A short row may only lack its last cells; in a long one, none can be placed.
                 del row[1 if extra else len(row) :]
             row.extend([""] * (width - len(row)))
-        cells = {p: pa.array([row[p] for row in rows], pa.string()) for p in self._used()}
+        cells = {p: pa.array([row[p] for row in rows], pa.string()) for p in self.positions}
         return Block(len(rows), {p: self.convert(p, column) for p, column in cells.items()}, comments)
 
 

@@ -84,7 +84,7 @@ def _stamped_clocks(columns: list[Column], answers: Mapping[str, str], shape: st
         is_elapsed = "elapsed" in words(column.name) or max(seconds) > DAY_S
         if any(stamp.two_parts for stamp in stamps):
             column.minutes_first = _is_minutes_first(column, seconds, answers, shape)
-        short = any(re.fullmatch(r"\d+:\d+[.,]\d+", cell) for cell in column.examples)
+        short = any(stamp.is_short for stamp in stamps)
         is_elapsed = (
             is_elapsed or short or column.minutes_first or (seconds[0] < 60 and "clock" not in column.name)
         )

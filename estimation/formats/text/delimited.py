@@ -65,7 +65,8 @@ def read_delimited(
 
     parser = Parser(table.columns, separator, Counter(map(len, body)).most_common(1)[0][0])
     first_chunk = first_chunk[sum(len(line) + 1 for line in head[: numbered[layout.first_row][0]]) :]
-    _settle_day_order(table, first_chunk, separator)
+    if table.positions(Holds.STAMP):
+        settle_day_order(table, _spread_rows(first_chunk, separator))
     warnings: list[str] = []
     data = without_ending(chain([first_chunk], chunks), separator, warnings)
     parts = collect_parts(table, map(parser.parse, data))
@@ -122,22 +123,24 @@ def _stated_rate_hz(preamble: str) -> float | None:
     return None
 
 
-def _settle_day_order(table: Table, chunk: bytes, separator: str) -> None:
-    """A day past the 12th may come late, so rows from all over the first chunk have a say."""
+def settle_day_order(table: Table, rows: list[list[str]]) -> None:
     for position in table.positions(Holds.STAMP):
         column = table.columns[position]
-        stamps = list(filter(None, map(parse_stamp, column.examples)))
-        if any(stamp.day for stamp in stamps):
-            lines = chunk.split(b"\n")
-            rows = (split_line(line.decode(), separator) for line in lines[:: len(lines) // 500 + 1])
-            stamps += filter(None, (parse_stamp(row[position]) for row in rows if position < len(row)))
-            column.day_first = is_day_first((stamp.day for stamp in stamps), table.answers, table.shape)
+        cells = [*column.examples, *(row[position] for row in rows if position < len(row))]
+        days = (stamp.day for stamp in map(parse_stamp, cells) if stamp)
+        column.day_first = is_day_first(days, table.answers, table.shape)
+
+
+def _spread_rows(chunk: bytes, separator: str) -> list[list[str]]:
+    """Rows from all over the chunk, because the first day past the 12th may come late."""
+    lines = chunk.split(b"\n")
+    return [split_line(line.decode(), separator) for line in lines[:: len(lines) // 500 + 1]]
 
 
 def without_ending(
     chunks: Iterable[bytes], separator: str, warnings: list[str], ends_lines: bool = False
 ) -> Iterator[bytes]:
-    """The chunks without a footer or a broken last row. `ends_lines`: the writer always ends its last line."""
+    """The chunks without a footer or a broken last row. `ends_lines`: a whole file ends its last line."""
     last = b""
     for chunk in chunks:
         if last:

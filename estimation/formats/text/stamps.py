@@ -32,6 +32,7 @@ class Stamp:
     day: str  # as written; empty for a bare clock time
     seconds: float | None  # since midnight; None for a bare date
     two_parts: bool = False  # such as 10:30, taken for hours and minutes though it may be mm:ss
+    is_short: bool = False  # such as 10:30.5, which can only be mm:ss
 
     def since_epoch_s(self, day_first: bool) -> float | None:
         """None when the day does not exist. A bare clock time counts from midnight."""
@@ -51,7 +52,7 @@ def parse_stamp(cell: str) -> Stamp | None:
     first, second = int(clock["first"]), int(clock["second"])
     fraction = float(f"0.{clock['fraction'] or 0}")
     if clock["fraction"] and not clock["third"]:
-        return Stamp(day, first * 60 + second + fraction)
+        return Stamp(day, first * 60 + second + fraction, is_short=True)
     if clock["half"]:
         first = first % 12 + 12 * (clock["half"] == "p")
     seconds = first * 3600 + second * 60 + int(clock["third"] or 0) + fraction

@@ -26,14 +26,14 @@ def collect_parts(table: Table, blocks: Iterable[Block]) -> Parts:
         table.positions(Holds.SUBJECT), key=lambda position: table.columns[position].kind == "name"
     )
     collectors: dict[str, Collector] = {}
-    label = ""
+    last_label = ""
     for block in blocks:
-        for label, rows in _by_subject(block, positions, label):  # noqa: B020 - it carries on to the next block
+        for label, rows in _by_subject(block, positions, last_label):
             if label not in collectors:
                 collectors[label] = Collector(table)
             collectors[label].add(rows)
         if positions and block.count:
-            label = next(filter(None, block.values[positions[0]][::-1]), label)
+            last_label = next(filter(None, block.values[positions[0]][::-1]), last_label)
         if len(collectors) > MAX_SUBJECTS:
             raise InputError(
                 f"The table has more than {MAX_SUBJECTS:,} subjects. Split it into several files."
@@ -41,9 +41,15 @@ def collect_parts(table: Table, blocks: Iterable[Block]) -> Parts:
     filled = {label: collector for label, collector in collectors.items() if collector.has_values}
     if len(filled) <= 1:
         return {"": next(iter(filled.values()), Collector(table)).finish()}
-    if table.columns[positions[0]].kind == "name" or any(map(_LIKE_A_NAME.fullmatch, filled)):
-        filled = {f"Subject {number}": collector for number, collector in enumerate(filled.values(), start=1)}
-    return {label or "Unlabelled": collector.finish() for label, collector in filled.items()}
+    parts = {label or "Unlabelled": collector.finish() for label, collector in filled.items()}
+    return without_names(parts, are_names=table.columns[positions[0]].kind == "name")
+
+
+def without_names(parts: Parts, are_names: bool = False) -> Parts:
+    """Subjects who are labelled by their names are numbered instead."""
+    if are_names or any(map(_LIKE_A_NAME.fullmatch, parts)):
+        return {f"Subject {number}": recording for number, recording in enumerate(parts.values(), start=1)}
+    return parts
 
 
 def _by_subject(block: Block, positions: list[int], previous: str) -> list[tuple[str, Block]]:

@@ -1,0 +1,219 @@
+"""The four kinds of table: the titles that each goes by, and how one of its rows is read."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from estimation.calibration.techniques import technique_key
+from estimation.errors import InputError
+from estimation.formats.annotations.rows import InfusionRow, PeriodRow, ReferenceRow, Row, SubjectRow
+from estimation.formats.annotations.values import Cells
+from estimation.formats.text.titles import words
+from estimation.species import SPECIES
+
+_SUBJECT = (
+    r"(subject|subj|patient|animal|participant|pig|rat|mouse|case)( ?(id|code|no|nr|number))?"
+    r"||code||file( ?name)?|recording"
+)
+_TIME_FIELDS = {
+    "subject": _SUBJECT,
+    "start": r"(\w+ )?(start|started|begin|from|onset)( ?(time|at|clock))?",
+    "end": r"(\w+ )?(end|ended|stop|stopped|until|finish)( ?(time|at|clock))?|to|offset",
+    "duration": r"duration|length|dur",
+    "time": r"t|time|elapsed( time)?||(date )?(and )?time ?\w*|timestamp|datetime"
+    r"||(\w+ )?(time|clock)( .*)?|zeit|uhrzeit|at|when|seconds|minutes",
+    "date": r"date|datum",
+}
+_USES = {"calibration": r"cal\w*|both|train\w*|fit", "validation": r"val\w*( only)?|test\w*|check"}
+_PERIOD_KINDS = {
+    "baseline": r"(.* )?(base ?line|bl|rest|resting|control)( ?\d+| .*)?",
+    "pacing": r"(.* )?(pacing|paced)( .*)?",
+    "task": r"(.* )?(task|stress\w*|exercise)( .*)?",
+}
+_SEXES = {"male": r"m|male|man|boy", "female": r"f|w|female|woman|girl"}
+_OTHER_SPECIES_NAMES = {
+    "human": "humans|patient|homo sapiens",
+    "pig": "pigs|swine|porcine|minipig",
+    "dog": "dogs|canine",
+    "sheep": "ovine",
+    "rabbit": "rabbits",
+    "rat": "rats",
+    "mouse": "mice|murine",
+}
+_LARGEST_CO_L_MIN = 50.0
+_HEAVIEST_RODENT_KG = 3.0
+
+
+@dataclass(frozen=True)
+class Kind:
+    fields: dict[str, str]  # the pattern of each field's title, in the order in which they claim columns
+    needs: tuple[tuple[str, ...], ...]  # one field of each group
+    example: str
+    read_row: Callable[[Cells], Row | None]  # None for a row that holds nothing
+
+
+def _reference(cells: Cells) -> ReferenceRow | None:
+    co_l_min = sv_ml = None
+    # Monitors write 0 when they have no value.
+    if (co := cells.number("co")) and co[0]:
+        co_l_min = cells.converted(
+            "co", co[0], co[1] or cells.texts.get("unit") or _co_unit(cells, co[0]), "L/min"
+        )
+    elif (sv := cells.number("sv")) and sv[0]:
+        sv_ml = cells.converted("sv", sv[0], sv[1] or cells.texts.get("unit") or "mL", "mL")
+    else:
+        return None
+    start_s, end_s = cells.span_s()
+    if start_s is None:
+        raise InputError("The time is missing. Give a time, or a start and an end.")
+    if end_s is None and "start" in cells.texts and "end" in cells.reader.grid.positions:
+        raise InputError("The end is missing. Give a time, or a start and an end.")
+    times = (start_s, None, None) if end_s is None else (None, start_s, end_s)
+    use = cells.choice("use", _USES) or "calibration"
+    return ReferenceRow(cells.line, cells.subject, co_l_min, sv_ml, *times, _technique(cells), use)
+
+
+def _co_unit(cells: Cells, value: float) -> str:
+    if value > _LARGEST_CO_L_MIN or "co_unit" in cells.reader.answers:
+        choices = (("L/min", "L/min"), ("mL/min", "mL/min"), ("mL/s", "mL/s"))
+        remedy = "Say which, or put it in the title, as in “CO (mL/min)”."
+        return cells.reader.ask("co_unit", "In what unit is the cardiac output?", choices, remedy)
+    cells.reader.warnings.append("Cardiac output has no unit and is taken to be in L/min.")
+    return "L/min"
+
+
+def _technique(cells: Cells) -> str:
+    said = words(cells.texts.get("technique", "other"))
+    keys = (technique_key(text) for text in (said, *said.split()))
+    key = next((key for key in keys if key != "other"), "other")
+    if key == "other" and not said.startswith("other"):
+        cells.reader.warnings.append(f"The technique “{cells.texts['technique'][:40]}” is kept as “other”.")
+    return key
+
+
+def _infusion(cells: Cells) -> InfusionRow:
+    start_s, end_s = cells.span_s()
+    key = "rate" if "rate" in cells.texts else "dose"
+    is_stopped = words(cells.texts.get(key, "")) in ("off", "stop", "stopped")
+    amount = (0.0, cells.reader.unit(key)) if is_stopped else cells.number(key)
+    if start_s is None or amount is None or "drug" not in cells.texts:
+        raise InputError("An infusion needs a drug, a rate or dose, and a start. Fill in what is missing.")
+    in_title = "/".join(words(cells.reader.title(key)).split()[1:])  # as in rate_ug_kg_min
+    unit = (
+        cells.texts.get("unit")
+        or amount[1]
+        or (in_title if re.match(r"(mc|[munμ])?[glu]\b", in_title) else "")
+    )
+    if "bolus" in cells.texts:
+        is_bolus = words(cells.texts["bolus"]) in ("bolus", "yes", "y", "true", "1", "x")
+    else:  # an amount that is not per unit of time
+        is_amount = not re.search(r"(min|h|hr|hour|s|sec|day)\W*1?$", unit) if unit else key == "dose"
+        is_bolus = is_amount and end_s is None and not is_stopped
+    drug = cells.texts["drug"]
+    return InfusionRow(
+        cells.line, cells.subject, drug, amount[0], unit, start_s, None if is_bolus else end_s, is_bolus
+    )
+
+
+def _period(cells: Cells) -> PeriodRow:
+    start_s, end_s = cells.span_s()
+    if start_s is None or not (name := cells.texts.get("name")):
+        raise InputError("A period needs a name and a start. Fill in what is missing.")
+    if end_s is None:
+        end_s = _next_start_s(cells) or cells.timeline.duration_s
+    if end_s is None or end_s <= start_s:
+        raise InputError("This period has no end, and no later period follows it. Give its end.")
+    said = words(cells.texts.get("kind", name))
+    kind = next((kind for kind, pattern in _PERIOD_KINDS.items() if re.fullmatch(pattern, said)), "other")
+    return PeriodRow(cells.line, cells.subject, name, kind, start_s, end_s)
+
+
+def _next_start_s(cells: Cells) -> float | None:
+    following = cells.reader.next_row.get(cells.line)
+    return following.time_s("start" if "start" in following.texts else "time") if following else None
+
+
+def _subject(cells: Cells) -> SubjectRow:
+    if not cells.subject:
+        raise InputError("The subject's code is missing. Give each row one.")
+    species = cells.choice(
+        "species", {name: f"{name}|{_OTHER_SPECIES_NAMES.get(name, name)}" for name in SPECIES}
+    )
+    age_years, weight_kg, height_cm = (
+        _measure(cells, key, unit) for key, unit in (("age", "years"), ("weight", "kg"), ("height", "cm"))
+    )
+    if age_years and age_years > 120:
+        raise cells.refuse("age", "is not a possible age in years. Correct it, or give its unit.")
+    if weight_kg and weight_kg > (_HEAVIEST_RODENT_KG if species and SPECIES[species].is_rodent else 700):
+        raise cells.refuse("weight", "is too heavy to be in kg. Give its unit, as in “Weight (g)”.")
+    if height_cm and height_cm < 3:  # metres
+        height_cm *= 100
+    sex = (
+        None
+        if words(cells.texts.get("sex", "")) in ("u", "unknown", "other")
+        else cells.choice("sex", _SEXES)
+    )
+    group = cells.texts.get("group")
+    return SubjectRow(cells.line, cells.subject, species, sex, age_years, weight_kg, height_cm, group)
+
+
+def _measure(cells: Cells, key: str, standard: str) -> float | None:
+    number = cells.number(key)
+    if number is None or (not number[0] and key != "age"):
+        return None
+    return cells.converted(key, number[0], number[1] or standard, standard)
+
+
+KINDS = {
+    "references": Kind(
+        {
+            "co": r"co|cardiac ?output||((ref|reference|td|mean|thermodilution|echo) )?(c?co|cardiac output)"
+            r"( (?!index)\w+)*|cotd|hzv|hmv||(mean |aortic )?flow|q|reference|value",
+            "sv": r"((ref|reference|mean) )?(sv|stroke ?volume)( (?!index|variation)\w+)*",
+            **_TIME_FIELDS,
+            "technique": r"technique|method|source|device",
+            "use": r"use|used for|purpose|role",
+            "unit": r"units?",
+        },
+        (("co", "sv"), ("time", "start")),
+        "time_s, co_l_min",
+        _reference,
+    ),
+    "infusions": Kind(
+        {
+            "drug": r"drug( name)?|agent|medication|substance|compound||infusion|treatment|fluid",
+            "rate": r"((infusion|dose) )?rate( .*)?",
+            "dose": r"(dose|dosage|amount|bolus dose)( (?!units?).*)?",
+            "unit": r"(\w+ )?units?",
+            "bolus": r"(is )?bolus|type|kind|mode",
+            **_TIME_FIELDS,
+        },
+        (("drug",), ("rate", "dose"), ("time", "start")),
+        "drug, rate, unit, start_s, end_s",
+        _infusion,
+    ),
+    "periods": Kind(
+        {
+            "name": r"(period|phase|condition|stage|step|task|event)( name)?|label||name",
+            "kind": r"kind|type|category",
+            **_TIME_FIELDS,
+        },
+        (("name",), ("time", "start")),
+        "name, start_s, end_s",
+        _period,
+    ),
+    "subjects": Kind(
+        {
+            "subject": _SUBJECT.replace("||code", "||code|id"),
+            "species": r"species",
+            "sex": r"sex|gender",
+            "age": r"age",
+            "weight": r"(body ?)?(weight|mass)|bw|wt",
+            "height": r"(body )?(height|length)|ht",
+            "group": r"(\w+ )?group||arm|cohort|treatment|condition|genotype",
+        },
+        (("subject",),),
+        "code, species, sex, age_years, weight_kg, height_cm, group",
+        _subject,
+    ),
+}
