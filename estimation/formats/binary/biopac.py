@@ -3,6 +3,7 @@
 import io
 import logging
 import math
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ REVISIONS = range(30, 300)
 MAX_DIVIDER = 1 << 14
 MAX_HEADER_READS = 300_000
 APPEND_MARKER = "apnd"
+_DEFAULT_APPEND_TEXT = re.compile(r"Segment \d+")
 
 
 def recognises(source: Source) -> bool:
@@ -73,9 +75,16 @@ def read(source: Source) -> Recording:
     notes = tuple(
         Note(clock.time_s(marker.sample_index / reader.samples_per_second), marker.text.strip())
         for marker in markers
-        if marker.text.strip()
+        if marker.text.strip() and not _DEFAULT_APPEND_TEXT.fullmatch(marker.text)
     )
     return Recording("biopac_acq", finish_all(tracks), notes, warnings=tuple(warnings))
+
+
+def _is_append(marker: Any) -> bool:
+    """Markers have had types only since AcqKnowledge 4."""
+    return marker.type_code == APPEND_MARKER or (
+        not marker.type_code and bool(_DEFAULT_APPEND_TEXT.fullmatch(marker.text))
+    )
 
 
 class _Clock:
@@ -84,7 +93,7 @@ class _Clock:
     def __init__(self, markers: list[Any], rate_hz: float, duration_s: float) -> None:
         stamps_s = {0.0: math.nan}
         for marker in markers:
-            if marker.type_code == APPEND_MARKER and 0 <= marker.sample_index / rate_hz < duration_s:
+            if _is_append(marker) and 0 <= marker.sample_index / rate_hz < duration_s:
                 created = marker.date_created_utc
                 stamps_s[marker.sample_index / rate_hz] = created.timestamp() if created else math.nan
         self._stored_s = sorted(stamps_s)

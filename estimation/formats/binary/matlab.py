@@ -43,6 +43,9 @@ def read(source: Source) -> Recording:
             "This .info file only describes a PhysioNet record. Add the .mat file of the same name."
         )
     variables = mat_file.load(source.path, source.head, part_of(source.progress, 0, 0.4))
+    # LabChart puts all channels end to end, and the tables that part them last.
+    if not variables.is_whole and source.head[20:25] == b"data\0" and not mat_exports.is_labchart(variables):
+        raise InputError("The LabChart export is cut short before its list of channels. Export it again.")
     reader = next((reader for fits, reader in _LAYOUTS if fits(variables)), read_matrices)
     recording = reader(variables, replace(source, progress=part_of(source.progress, 0.4, 1)))
     return recording if variables.is_whole else replace(recording, warnings=(DAMAGED, *recording.warnings))

@@ -62,11 +62,15 @@ def _check_block_counts(source: Source) -> None:
 
 def _markers(file: Any) -> tuple[Note, ...]:
     notes = []
-    for channel in range(file.event_channels_count()):
+    for channel, name in enumerate(file.header["event_channels"]["name"]):
         for segment in range(file.segment_count(0)):
             ticks, _, labels = file.get_event_timestamps(0, segment, channel)
             times_s = file.rescale_event_timestamp(ticks, "float64", channel)
-            notes += [
-                Note(float(time_s), str(text).strip()) for time_s, text in zip(times_s, labels, strict=False)
-            ]
-    return tuple(note for note in notes if note.text)
+            texts = [_key(text) if name == "Keyboard" else str(text).strip() for text in labels]
+            notes += [Note(float(time_s), text) for time_s, text in zip(times_s, texts, strict=False) if text]
+    return tuple(notes)
+
+
+def _key(code: str) -> str:
+    key = chr(int(code) & 0xFF)
+    return f"Key {key}" if key.isprintable() else ""

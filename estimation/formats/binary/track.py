@@ -15,6 +15,7 @@ from estimation.formats import limits
 from estimation.formats.spool import Spool
 
 PIECE_SAMPLES = 1 << 18
+LONGEST_DELAY_S = 10.0
 UNIX_EPOCH = datetime(1970, 1, 1)
 DAMAGED = "The file is damaged or cut short. What could be read was kept."
 
@@ -54,6 +55,9 @@ class Track:
         self._spool.append(np.where(np.isfinite(piece), piece, np.float32("nan")))
         if self._follows_on(start_s, rate_hz):
             self._runs[-1].count += piece.size
+        elif self._has_caught_up(start_s, rate_hz):
+            late = self._runs.pop()
+            self._runs[-1].count += late.count + piece.size
         else:
             self._runs.append(_Run(start_s, first, piece.size, rate_hz))
         self._last_end_s = start_s + piece.size / rate_hz
@@ -79,6 +83,21 @@ class Track:
         # Losses that each pass for jitter must not add up to a wrong clock.
         behind_s = start_s - (run.start_s + run.count / rate_hz)
         return abs(start_s - self._last_end_s) <= slack_s and behind_s <= 4 * slack_s
+
+    def _has_caught_up(self, start_s: float, rate_hz: float) -> bool:
+        """Whether this piece shows that the last gap was only a delay in stamping."""
+        if not self._jitter_s or len(self._runs) < 2:
+            return False
+        before, late = self._runs[-2:]
+        on_time_s = before.start_s + (before.count + late.count) / rate_hz
+        is_brief = (
+            late.count / rate_hz < LONGEST_DELAY_S and abs(self._last_end_s - start_s) < LONGEST_DELAY_S
+        )
+        return (
+            before.rate_hz == late.rate_hz == rate_hz
+            and is_brief
+            and abs(start_s - on_time_s) <= self._jitter_s
+        )
 
     def _slack_s(self, rate_hz: float) -> float:
         return max(self._jitter_s, 0.5 / rate_hz)
@@ -120,7 +139,7 @@ def finish_all(tracks: list[Track], origin_s: float = 0.0) -> tuple[Channel, ...
 
 
 def block_starts_s(stamps_s: Sequence[float], durations_s: Sequence[float]) -> list[float]:
-    """Each block's start, from the first one's. A block with no stamp, or too early a one, follows the last."""
+    """Starts from the first block's. A block with no stamp, or too early a one, follows the last."""
     starts_s, earliest_s = [], 0.0
     for stamp_s, duration_s in zip(stamps_s, durations_s, strict=True):
         starts_s.append(float(np.fmax(stamp_s - stamps_s[0], earliest_s)))

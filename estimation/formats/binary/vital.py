@@ -77,6 +77,8 @@ class _Stream:
     offset: float
     device: int
     track: Track
+    last_stamp_s: float = -np.inf
+    next_s: float = -np.inf
     times_s: array = field(default_factory=lambda: array("d"))
     readings: bytearray = field(default_factory=bytearray)
 
@@ -88,7 +90,12 @@ class _Stream:
             extremes = np.iinfo(self.dtype)
             gap = extremes.min or extremes.max
             values = np.where(stored == gap, np.nan, stored * self.gain + self.offset)
-        self.track.add(time_s, values, self.rate_hz)
+        duration_s, start_s = count / self.rate_hz, time_s
+        # Some devices stamp a record with its end, which shows when one is much longer than the last.
+        if abs(time_s - self.next_s) > JITTER_S >= abs(time_s - duration_s - self.last_stamp_s):
+            start_s = self.next_s
+        self.last_stamp_s, self.next_s = time_s, start_s + duration_s
+        self.track.add(start_s, values, self.rate_hz)
 
     def add_reading(self, time_s: float, payload: bytes) -> None:
         self.readings += struct.unpack_from(f"{self.dtype.itemsize}s", payload)[0]
