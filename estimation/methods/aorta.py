@@ -72,6 +72,13 @@ def aorta_for(
 
 
 @njit(cache=True, error_model="numpy")
+def peripheral_resistance(mean_mmhg: float, flow_ml_s: float, z0: float) -> float:
+    """Rp. Mean pressure over flow is the whole circuit's resistance, of which Z0 is a part."""
+    total = mean_mmhg / flow_ml_s
+    return max(total - z0, 0.1 * total)
+
+
+@njit(cache=True, error_model="numpy")
 def impedance_and_compliance(aorta: Aorta, pressure_mmhg: float) -> tuple[float, float]:
     """Z0 in mmHg·s/mL and Cw in mL/mmHg."""
     stretch = (pressure_mmhg - aorta.p0_mmhg) / aorta.p1_mmhg

@@ -16,11 +16,12 @@ def lag_products(
     usable: BoolArray,
     follows: BoolArray,
     order: int,
+    lead: int,
 ) -> tuple[FloatArray, int]:
     """Sums of products of y[t], x[t], y[t−1], x[t−1] … over these beats, and the count of terms in each.
 
-    y is pressure, taken every `step` samples, and x the impulses. Sums from adjoining runs of beats add
-    up, so overlapping windows cost no more than one pass. No term spans a bad beat or a gap.
+    y is pressure, taken every `step` samples, and x the impulses, `lead` steps before each onset. Sums
+    from adjoining runs of beats add up, so overlapping windows cost one pass. No term spans a bad beat.
     """
     products = np.zeros((2 * order + 2, 2 * order + 2))
     count, first = 0, 0
@@ -29,7 +30,9 @@ def lag_products(
             continue
         if usable[first] and (end[stop - 1] - onset[first]) / step > 2 * order + 2:
             y = _resampled(pressure[onset[first] : end[stop - 1] + 1], step)
-            x = _impulses((onset[first:stop] - onset[first]) / step, pulse_mmhg[first:stop], len(y))
+            x = _impulses((onset[first:stop] - onset[first]) / step, pulse_mmhg[first:stop], len(y) + lead)[
+                lead:
+            ]
             _add_products(y, x, order, products)
             count += len(y) - order
         first = stop
@@ -92,31 +95,57 @@ def _add_products(y: FloatArray, x: FloatArray, order: int, products: FloatArray
 
 
 @njit(cache=True, error_model="numpy")
-def fit(products: FloatArray, count: int, lowest_order: int) -> FloatArray:
-    """The weights of y[t−1], x[t−1], y[t−2], x[t−2] … at the order of minimum description length.
+def _factorised(products: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The Cholesky factor of the normal equations, y projected on it, and the residual at each order.
 
-    The orders are nested, so one Cholesky factor gives the residual of every one.
+    The orders are nested, so one factor serves them all.
     """
     size = len(products) - 2
     factor, projected = np.zeros((size, size)), np.zeros(size)
-    residual, best, shortest = products[0, 0], 0, np.inf
     for i in range(size):
         for j in range(i + 1):
             left = products[i + 2, j + 2] - _dot(factor[i, :j], factor[j, :j])
             factor[i, j] = left / factor[j, j] if j < i else np.sqrt(left)
         projected[i] = (products[0, i + 2] - _dot(factor[i, :i], projected[:i])) / factor[i, i]
-        residual -= projected[i] ** 2
-        length = count * np.log(residual) + (i + 1) * np.log(count)
-        if i % 2 and i + 1 >= 2 * lowest_order and length < shortest:
-            best, shortest = i + 1, length
-    weights = np.zeros(best)
-    for i in range(best - 1, -1, -1):
-        weights[i] = (projected[i] - _dot(factor[i + 1 : best, i], weights[i + 1 :])) / factor[i, i]
-    return weights
+    return factor, projected, products[0, 0] - np.cumsum(projected**2)[1::2]
 
 
 @njit(cache=True, error_model="numpy")
-def tail_time_constant(weights: FloatArray, tail_start: int, tail_end: int) -> float:
+def weigh(products: FloatArray, count: int, noise_mmhg: float) -> None:
+    """Add what white noise in y would add, then divide by the variance that the best order leaves.
+
+    Without noise, a smooth wave is best predicted by its last few samples, which say nothing of its decay.
+    """
+    for i in range(0, len(products), 2):
+        products[i, i] += count * noise_mmhg**2
+    least = np.inf
+    for residual in _factorised(products)[2]:
+        least = residual if 0 < residual < least else least
+    products *= count / least
+
+
+@njit(cache=True, error_model="numpy")
+def time_constant(
+    products: FloatArray, count: int, lowest_order: int, tail_start: int, tail_end: int
+) -> tuple[float, float]:
+    """τ in samples, and the order: that of least description length among those whose response decays."""
+    factor, projected, residuals = _factorised(products)
+    orders = np.arange(1, len(residuals) + 1)
+    lengths = count * np.log(residuals) + 2 * orders * np.log(count)
+    for order in orders[np.argsort(lengths)]:
+        if order >= lowest_order and np.isfinite(lengths[order - 1]):
+            weights = projected[: 2 * order].copy()  # of y[t−1], x[t−1], y[t−2], x[t−2] …
+            for i in range(2 * order - 1, -1, -1):
+                weights[i] /= factor[i, i]
+                weights[:i] -= weights[i] * factor[i, :i]
+            tau = _tail_time_constant(weights, tail_start, tail_end)
+            if tau > 0:
+                return tau, order
+    return np.nan, np.nan
+
+
+@njit(cache=True, error_model="numpy")
+def _tail_time_constant(weights: FloatArray, tail_start: int, tail_end: int) -> float:
     """Of the impulse response, between these lags after its peak; NaN unless it is positive and decays."""
     order = len(weights) // 2
     backwards = weights[::2][::-1].copy()

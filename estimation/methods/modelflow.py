@@ -13,6 +13,7 @@ from estimation.methods.aorta import (
     Aorta,
     aorta_for,
     impedance_and_compliance,
+    peripheral_resistance,
 )
 from estimation.methods.circuit import charge, integral, step_weights
 from estimation.methods.inputs import ARTERIAL_WAVEFORM, Inputs, wave_of
@@ -123,14 +124,14 @@ def _run(
         beat = pressure[onset[n] : end[n] + 1]
         flow = buffer[: len(beat)]
         carried = follows[n] and flow_ml_s > 0
-        start = level if carried else np.float64(beat[0])
-        for run in range(1 if carried else SETTLING_RUNS):
-            rp = mean_mmhg[n] / flow_ml_s if carried or (run > 0 and flow_ml_s > 0) else 1.0
+        start, flow_ml_s = (level, flow_ml_s) if carried else (np.float64(beat[0]), np.nan)
+        z0, cw = impedance_and_compliance(aorta, mean_mmhg[n])
+        for _ in range(1 if carried else SETTLING_RUNS):
+            rp = peripheral_resistance(mean_mmhg[n], flow_ml_s, z0) if flow_ml_s > 0 else 1.0
             level = beat_flow(beat, rate_hz, aorta, mean_mmhg[n], each_sample, rp, start, flow)
             ejection = _end_of_ejection(flow, end_systole[n] - onset[n])
             volume = integral(flow[: ejection + 1])
             flow_ml_s = volume / (len(beat) - 1)
-            z0, cw = impedance_and_compliance(aorta, mean_mmhg[n])
             found[:, n] = volume / rate_hz, ejection / rate_hz, z0, cw, rp, start
             start = level - (beat[-1] - beat[0])
     return found

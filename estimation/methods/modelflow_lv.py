@@ -56,8 +56,8 @@ def _summary_ms(error_s: FloatArray) -> dict[str, float] | None:
 MODELFLOW_LV = Method(
     name="modelflow_lv",
     title="Modelflow from LV pressure (Valsecchi)",
-    citation="Valsecchi S, Perego GB, Censi F, Schreuder JJ. Estimation of cardiac output from left ventricular "
-    "pressure by a modified Modelflow method. Computers in Cardiology 2007",
+    citation="Valsecchi S, Perego GB, Censi F, Schreuder JJ. Estimation of cardiac output from left "
+    "ventricular pressure by a modified Modelflow method. Computers in Cardiology 2007",
     summary="the flow that left ventricular pressure drives through a model of the aortic valve into the "
     "nonlinear three-element Modelflow circuit",
     colour="#56B4E9",

@@ -1,7 +1,9 @@
 """Long time interval analysis (Mukkamala et al. 2006): how pressure would decay if the heart stopped."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,14 @@ from estimation.methods.windows import follows_on, segment_bounds
 from estimation.species import get_species
 
 _STEPS = 15  # the window moves on by this part of its length
+_TAPER = np.sin(np.pi * (np.arange(_STEPS) + 0.5) / _STEPS)
+# Pressure starts to rise a little before its foot, and the model cannot answer an impulse yet to come.
+_LEAD_S = 0.045
+
+
+class _Step(NamedTuple):
+    products: FloatArray  # over its residual variance, so that a noisy step does not rule a window
+    terms: int
 
 
 def mukkamala(
@@ -24,49 +34,78 @@ def mukkamala(
     model_rate_hz: float,
     lowest_order: int,
     highest_order: int,
+    noise_floor_pct: float,
     tail_start_s: float,
     tail_length_s: float,
 ) -> Estimate:
-    beats, wave = inputs.beats, wave_of(inputs.beats)
-    scale = get_species(inputs.settings.species).time_scale
-    rate_hz = min(model_rate_hz / scale, wave.rate_hz)
-    tail = [max(2, round(lag_s * scale * rate_hz)) for lag_s in (tail_start_s, tail_length_s)]
-    least = min(shortest_s, window_s / 2) * scale * rate_hz
-    tau_s, order, fitted_s = np.full((3, len(beats)), np.nan)
-    for rows, products, count in _windows(beats, window_s * scale, rate_hz, highest_order):
-        if count >= least:
-            weights = arx.fit(products, count, min(lowest_order, highest_order))
-            tau_s[rows] = arx.tail_time_constant(weights, tail[0], sum(tail)) / rate_hz
-            order[rows], fitted_s[rows] = len(weights) // 2, count / rate_hz
-    if np.isnan(order).all():
-        raise CannotRunError(f"needs {least / rate_hz:.3g} s of usable beats with no gap in the recording")
+    beats, scale = inputs.beats, get_species(inputs.settings.species).time_scale
+    rate_hz = min(model_rate_hz / scale, wave_of(beats).rate_hz)
+    tail_start, tail_length = (
+        max(2, round(lag_s * scale * rate_hz)) for lag_s in (tail_start_s, tail_length_s)
+    )
+    least_s = min(shortest_s, window_s / 2) * scale
+    step_of = _steps(beats, rate_hz, highest_order, round(_LEAD_S * scale * rate_hz), noise_floor_pct)
+    tau, order, fitted_s = np.full((3, len(beats)), np.nan)
+    for rows, window in _windows(beats, window_s * scale, step_of):
+        fitted_s[rows] = window.terms / rate_hz
+        if window.terms / rate_hz >= least_s:
+            tau[rows], order[rows] = arx.time_constant(
+                window.products,
+                window.terms,
+                min(lowest_order, highest_order),
+                tail_start,
+                tail_start + tail_length,
+            )
+    if not (fitted_s >= least_s).any():
+        raise CannotRunError(f"needs {least_s:.3g} s of usable beats with no gap in the recording")
+    longest_s = np.nanmax(fitted_s)
+    warning = (
+        f"Mukkamala's method is meant for {window_s * scale:.0f} s of pressure, but had at most "
+        f"{longest_s:.0f} s between gaps. Its time constant is less certain."
+    )
+    tau_s = tau / rate_hz
     internals = {"tau_s": tau_s, "order": order, "fitted_s": fitted_s}
-    return Estimate(60 * beats.map_mmhg / tau_s, internals)
+    is_short = longest_s < window_s * scale / 2
+    return Estimate(60 * beats.map_mmhg / tau_s, internals, warnings=(warning,) if is_short else ())
 
 
-def _windows(
-    beats: Beats, window_s: float, rate_hz: float, order: int
-) -> Iterator[tuple[slice, FloatArray, int]]:
-    """The beats at the centre of each window, with its lag products and their count."""
+def _steps(
+    beats: Beats, rate_hz: float, order: int, lead: int, noise_floor_pct: float
+) -> Callable[[int, int], _Step]:
+    """What gives the normal equations of the beats from `first` to `stop`, and remembers a window's worth."""
     wave = wave_of(beats)
     pressure = np.asarray(wave.pressure_mmhg)
     by_beat = (wave.onset, wave.end, beats.sap_mmhg - beats.dap_mmhg, beats.usable, follows_on(beats))
 
     @lru_cache(maxsize=_STEPS + 1)
-    def products_of(first: int, stop: int) -> tuple[FloatArray, int]:
+    def step_of(first: int, stop: int) -> _Step:
         onset, end, pulse_mmhg, usable, follows = (values[first:stop] for values in by_beat)
-        return arx.lag_products(
-            pressure, wave.rate_hz / rate_hz, onset, end, pulse_mmhg, usable, follows, order
+        products, terms = arx.lag_products(
+            pressure, wave.rate_hz / rate_hz, onset, end, pulse_mmhg, usable, follows, order, lead
         )
+        if terms:
+            arx.weigh(products, terms, noise_floor_pct / 100 * pulse_mmhg[usable].mean())
+        return _Step(products, terms)
 
+    return step_of
+
+
+def _windows(
+    beats: Beats, window_s: float, step_of: Callable[[int, int], _Step]
+) -> Iterator[tuple[slice, _Step]]:
+    """The beats of each step, with the tapered window that is centred on them and cut at any gap."""
     for first, stop in zip(*segment_bounds(beats.segment), strict=True):
         onset_s = beats.onset_s[first:stop]
-        starts = first + np.searchsorted(onset_s, np.arange(onset_s[0], onset_s[-1], window_s / _STEPS))
-        steps = list(zip(starts.tolist(), [*starts[1:].tolist(), int(stop)], strict=True))
+        changes = np.flatnonzero(np.diff((onset_s - onset_s[0]) // (window_s / _STEPS))) + first + 1
+        steps = list(pairwise([int(first), *changes.tolist(), int(stop)]))
         for centre, rows in enumerate(steps):
-            lowest = max(0, min(centre - _STEPS // 2, len(steps) - _STEPS))
-            parts = [products_of(*step) for step in steps[lowest : lowest + _STEPS]]
-            yield slice(*rows), sum(part[0] for part in parts), sum(part[1] for part in parts)
+            products, terms = np.zeros_like(step_of(*rows).products), 0
+            for place, weight in enumerate(_TAPER, start=centre - _STEPS // 2):
+                if 0 <= place < len(steps):
+                    step = step_of(*steps[place])
+                    products += weight * step.products
+                    terms += step.terms
+            yield slice(*rows), _Step(products, terms)
 
 
 MUKKAMALA = Method(
@@ -74,8 +113,8 @@ MUKKAMALA = Method(
     title="Long time interval analysis (Mukkamala)",
     citation="Mukkamala R, Reisner AT, Hojman HM, Mark RG, Cohen RJ. Continuous cardiac output monitoring by "
     "peripheral blood pressure waveform analysis. IEEE Trans Biomed Eng 2006;53:459–467",
-    summary="mean pressure over the time constant of the tail of the arterial impulse response, identified by "
-    "an autoregressive model with the beats as its input",
+    summary="mean pressure over the time constant of the tail of the arterial impulse response, identified "
+    "by an autoregressive model with the beats as its input",
     colour="#332288",
     estimate=mukkamala,
     raw_unit="mmHg/min",
@@ -105,7 +144,7 @@ MUKKAMALA = Method(
             "model_rate_hz",
             "Rate of the model",
             float,
-            90.0,
+            45.0,
             "Hz",
             10,
             250,
@@ -115,21 +154,31 @@ MUKKAMALA = Method(
             "lowest_order",
             "Lowest order",
             int,
-            10,
+            5,
             "",
             1,
             50,
-            help="Low orders give too short a time constant.",
+            help="The order is chosen by minimum description length.",
         ),
         Parameter(
             "highest_order",
             "Highest order",
             int,
-            15,
+            20,
             "",
             1,
             50,
-            help="The order is chosen by minimum description length.",
+            help="Order over rate should be longer than systole.",
+        ),
+        Parameter(
+            "noise_floor_pct",
+            "Noise floor",
+            float,
+            2.0,
+            "%",
+            0,
+            20,
+            help="Of pulse pressure. It steadies the fit on a smooth wave; 0 gives plain least squares.",
         ),
         Parameter(
             "tail_start_s",

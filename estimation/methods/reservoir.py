@@ -6,12 +6,13 @@ import numpy as np
 from numba import njit
 
 from estimation.arrays import BoolArray, FloatArray, IntArray, Samples
-from estimation.methods.circuit import charge, integral
+from estimation.methods.circuit import charge, integral, step_weights
 
 _TRANSITION = 5 / 7  # of the cut-off, as in Smith et al. 2020
 _HAMMING_WIDTH = 3.3  # transition width × duration of a Hamming window
-_SEARCH_STEP = 0.6
-_REFINEMENTS = 4
+_HIGHEST_ZC = 3.0  # of the length of systole
+_SEARCH_STEP = 0.5
+_REFINEMENTS = 2
 
 
 class LowPass(NamedTuple):
@@ -25,7 +26,7 @@ def low_pass(cutoff_hz: float, rate_hz: float) -> LowPass:
         return LowPass(np.ones(1), 0)
     half = round(_HAMMING_WIDTH * rate_hz / (_TRANSITION * cutoff_hz) / 2)
     taps = np.hamming(2 * half + 1) * np.sinc(2 * cutoff_hz / rate_hz * np.arange(-half, half + 1))
-    return LowPass(taps / taps.sum(), round(0.35 * rate_hz / cutoff_hz))
+    return LowPass(taps / taps.sum(), round(0.25 * rate_hz / cutoff_hz))
 
 
 @njit(cache=True, fastmath={"reassoc", "contract"})
@@ -81,32 +82,37 @@ def _diastolic_decay(diastole: FloatArray) -> tuple[float, float]:
 
 
 @njit(cache=True, error_model="numpy")
-def _meeting_zc(systole: FloatArray, rc: float, target_mmhg: float, scratch: FloatArray) -> float:
-    """The largest ZC that fills the reservoir to `target_mmhg` in systole, or else the nearest to it.
+def _overshoot(systole: FloatArray, decay: FloatArray, zc: float, rc: float) -> float:
+    """How far the reservoir rises above the decay of diastole, carried back into systole."""
+    kept, gained = step_weights(zc, rc)
+    level, highest = systole[0], -np.inf
+    for i in range(1, len(systole)):
+        level = kept * level + gained * (systole[i - 1] + systole[i])
+        highest = max(highest, level - decay[i])
+    return highest
+
+
+@njit(cache=True, error_model="numpy")
+def _touching_zc(systole: FloatArray, rc: float, last_mmhg: float, lowest: float) -> float:
+    """The largest ZC at which the reservoir fills up to the decay of diastole, and no less than `lowest`.
 
     The largest, because ZC → 0 makes the reservoir follow any pressure, a perfect fit that means nothing.
     """
-    last = len(systole) - 1
-    zc, above, above_miss, best, best_miss = 4.0 * last, np.nan, np.nan, np.nan, -np.inf
-    while zc > 0.5:
-        charge(systole, systole[0], zc, rc, scratch)
-        miss = scratch[last] - target_mmhg
-        if miss >= 0:
-            below, below_miss = zc, miss
-            for _ in range(_REFINEMENTS):
-                zc = below + (above - below) * below_miss / (below_miss - above_miss)
-                charge(systole, systole[0], zc, rc, scratch)
-                miss = scratch[last] - target_mmhg
-                if miss >= 0:
-                    below, below_miss = zc, miss
-                else:
-                    above, above_miss = zc, miss
-            return zc
-        if miss > best_miss:
-            best, best_miss = zc, miss
-        above, above_miss = zc, miss
-        zc *= _SEARCH_STEP
-    return best
+    decay, growth = np.full(len(systole), last_mmhg), np.exp(1 / rc)
+    for i in range(len(systole) - 2, -1, -1):
+        decay[i] = decay[i + 1] * growth
+    below = above = _HIGHEST_ZC * len(systole)
+    over = under = _overshoot(systole, decay, below, rc)
+    while over < 0 and below > lowest:
+        above, under, below = below, over, max(lowest, below * _SEARCH_STEP)
+        over = _overshoot(systole, decay, below, rc)
+    if not under < 0 <= over:
+        return below
+    for _ in range(_REFINEMENTS):
+        zc = below + (above - below) * over / (over - under)
+        miss = _overshoot(systole, decay, zc, rc)
+        below, over, above, under = (zc, miss, above, under) if miss >= 0 else (below, over, zc, miss)
+    return below + (above - below) * over / (over - under)
 
 
 @njit(cache=True, error_model="numpy")
@@ -116,11 +122,11 @@ def fit_beats(
     usable: BoolArray,
     venous_mmhg: FloatArray,
     smoothing: LowPass,
+    lowest_zc: float,
 ) -> FloatArray:
     """Rows of RC, ZC and the integral of excess pressure. NaN for a beat whose diastole does not fall."""
     onset, end_systole, end, first, last = marks
     fitted = np.full((3, len(onset)), np.nan)
-    scratch = np.empty((end - onset).max() + 1)
     for n in np.flatnonzero(usable):
         beat = filtered_beat(pressure, onset[n], end[n], first[n], last[n], smoothing, venous_mmhg[n])
         systole = end_systole[n] - onset[n]
@@ -129,6 +135,6 @@ def fit_beats(
             continue
         rc, target_mmhg = _diastolic_decay(beat[closed:])
         if 0 < rc < np.inf:
-            zc = _meeting_zc(beat[: closed + 1], rc, target_mmhg, scratch)
+            zc = _touching_zc(beat[: closed + 1], rc, target_mmhg, lowest_zc)
             fitted[:, n] = rc, zc, integral(beat) - integral(reservoir_of(beat, zc, rc))
     return fitted

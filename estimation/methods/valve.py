@@ -8,7 +8,7 @@ from numba import njit
 from estimation.arrays import BoolArray, FloatArray, IntArray, Samples
 from estimation.beats.beats import Beats
 from estimation.beats.smoothing import gaussian, smooth, vertex
-from estimation.methods.aorta import SETTLING_RUNS, Aorta, impedance_and_compliance
+from estimation.methods.aorta import SETTLING_RUNS, Aorta, impedance_and_compliance, peripheral_resistance
 from estimation.methods.circuit import integral, step_weights
 from estimation.methods.inputs import wave_of
 from estimation.methods.windows import follows_on
@@ -114,14 +114,14 @@ def _run(
         knee, knee_mmhg = _knee(pressure, onset[n], end_systole[n], weights)
         carried = follows[n] and flow_ml_s > 0
         if not carried:
-            level = mean_mmhg = flow_ml_s = knee_mmhg  # so Rp starts at 1
+            level = mean_mmhg = flow_ml_s = knee_mmhg  # so Rp starts near 1
         start, earlier_ml_s = level, flow_ml_s
         # Mean aortic pressure is known only once the beat has been run, hence at least two runs.
         for _ in range(2 if carried else SETTLING_RUNS):
             if not carried:
                 start, earlier_ml_s = level, flow_ml_s
             z0, cw = impedance_and_compliance(aorta, mean_mmhg)
-            rp = mean_mmhg / earlier_ml_s
+            rp = peripheral_resistance(mean_mmhg, earlier_ml_s, z0)
             if valve.from_knee:
                 start = knee_mmhg * np.exp(knee / (rp * cw * rate_hz))
             level = valve_beat(beat, rate_hz, closure, valve, (z0, cw, rp), start, flow, aortic)

@@ -7,9 +7,15 @@ from estimation.methods.inputs import ARTERIAL_WAVEFORM, Inputs, wave_of
 from estimation.methods.method import Column, Estimate, Method, Parameter
 from estimation.methods.reservoir import fit_beats, low_pass
 from estimation.methods.windows import stretch_bounds
+from estimation.species import get_species
 
+_LOWEST_ZC_S = 0.03  # at a time scale of 1; about a third of an adult's
 _PAPER_CUTOFF_HZ = 7.0
 _PAPER_HR_BPM = 100.0  # the paper's minute holds about this many beats
+_ILL_FITTING = (
+    "The three-element Windkessel fits this wave poorly: in many beats ZC is at its lower limit. "
+    "The method was made for femoral pressure."
+)
 
 
 def windkessel3(inputs: Inputs, *, cutoff_hz: float | None, cvp_mmhg: float) -> Estimate:
@@ -22,8 +28,11 @@ def windkessel3(inputs: Inputs, *, cutoff_hz: float | None, cvp_mmhg: float) -> 
     venous_mmhg, source, warnings = _venous_mmhg(inputs, cvp_mmhg)
     marks = (wave.onset, wave.end_systole, wave.end, *stretch_bounds(beats))
     smoothing = low_pass(cutoff_hz, wave.rate_hz)
-    fitted = fit_beats(np.asarray(wave.pressure_mmhg), marks, beats.usable, venous_mmhg, smoothing)
+    lowest_zc = _LOWEST_ZC_S * get_species(inputs.settings.species).time_scale * wave.rate_hz
+    fitted = fit_beats(np.asarray(wave.pressure_mmhg), marks, beats.usable, venous_mmhg, smoothing, lowest_zc)
     rc_s, zc_s, excess_mmhg_s = fitted / wave.rate_hz
+    if np.mean(zc_s[beats.usable] <= 1.001 * lowest_zc / wave.rate_hz) > 0.25:
+        warnings += (_ILL_FITTING,)
     internals = {
         "rc_s": rc_s,
         "zc_s": zc_s,
