@@ -9,14 +9,14 @@ import numpy as np
 from numba import njit
 
 from estimation.arrays import BoolArray, FloatArray, Samples
-from estimation.beats.smoothing import gaussian, smooth, vertex
+from estimation.beats.smoothing import gaussian, smooth
 
 SMOOTHING_S = 0.012  # at a time scale of 1
 # Bends are sought at these multiples of the expected length of systole.
 EARLIEST, LATEST, POINTS = 0.55, 1.65, 45
 SPACING = (LATEST - EARLIEST) / (POINTS - 1)
 BETA = 5.0
-MEMORY_BEATS = 10
+MEMORY_BEATS = 20
 CLEARLY_LARGER = 1.5
 OWN_LATITUDE = 0.1  # SD of the weight around the tracked bend, in expected lengths of systole
 
@@ -60,7 +60,7 @@ def _track(
     """The end of each systole, as a place among the points searched."""
     places = np.empty(len(expected))
     average, own = np.zeros(POINTS), np.zeros(POINTS)
-    tracked, seen = round((1 - EARLIEST) / SPACING), 0
+    tracked, seen = (1 - EARLIEST) / SPACING, 0
     # The first beats are gone through twice, so that they too have an average to go by.
     for turn in range(-min(MEMORY_BEATS, len(expected)), len(expected)):
         beat = turn if turn >= 0 else -1 - turn
@@ -69,16 +69,8 @@ def _track(
             seen = min(seen + 1, MEMORY_BEATS)
             for i in range(POINTS):
                 average[i] += (own[i] * prior[i] - average[i]) / seen
-            tracked = _follow(average, tracked, CLEARLY_LARGER if turn >= 0 else 1.0)
-        best = tracked
-        for i in range(POINTS):
-            own[i] = max(own[i], 0.0) * nearness[abs(i - tracked)]
-        for i in range(POINTS):
-            if own[i] > own[best]:
-                best = i
-        places[beat] = best + (
-            vertex(own[best - 1], own[best], own[best + 1]) if 0 < best < POINTS - 1 else 0
-        )
+            tracked = _follow(average, tracked, nearness, CLEARLY_LARGER if turn >= 0 else 1.0)
+        places[beat] = _centre(own, tracked, nearness)
     return places
 
 
@@ -101,14 +93,21 @@ def _bends(
 
 
 @njit(cache=True)
-def _follow(average: FloatArray, tracked: int, margin: float) -> int:
-    """Climb to the top of the tracked bend, or leave it for one that is larger by the margin."""
-    while tracked > 0 and average[tracked - 1] > average[tracked]:
-        tracked -= 1
-    while tracked < POINTS - 1 and average[tracked + 1] > average[tracked]:
-        tracked += 1
-    largest = tracked
-    for i in range(1, POINTS - 1):
+def _follow(average: FloatArray, tracked: float, nearness: FloatArray, margin: float) -> float:
+    """Move to the centre of the tracked bend, or leave it for one that is larger by the margin."""
+    largest, near = 0, 0.0
+    for i in range(POINTS):
+        near = max(near, average[i] * nearness[abs(i - round(tracked))])
         if average[i] > average[largest]:
             largest = i
-    return largest if average[largest] > margin * average[tracked] else tracked
+    return _centre(average, largest if average[largest] > margin * near else tracked, nearness)
+
+
+@njit(cache=True, fastmath=True)
+def _centre(bends: FloatArray, near: float, nearness: FloatArray) -> float:
+    """The centre of the upward bend near a place. A broad bend has a steady centre, but no steady top."""
+    moment = total = 0.0
+    for i in range(POINTS):
+        weight = max(bends[i], 0.0) ** 2 * nearness[abs(i - round(near))]
+        moment, total = moment + i * weight, total + weight
+    return moment / total if total > 0 else near

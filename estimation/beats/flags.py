@@ -31,7 +31,7 @@ REASONS = {
     "clipped": "The top of the pulse is cut off",
     "noise": "Noise or movement distorts the pulse",
     "implausible": "The pressure or the rate is not physiological",
-    "recalibration": "The finger cuff was recalibrating",
+    "recalibration": "The pressure was held, as when a finger cuff recalibrates",
     "extrasystole": "An extrasystole, or the pause that one left",
     "after_extrasystole": "The beat after an extrasystole",
     "cut_short": "An extrasystole cut this beat short",

@@ -13,6 +13,7 @@ SMOOTHING_S = 0.010  # at a time scale of 1; what it passes, any accepted sampli
 NEAR_ZERO_MMHG = 10.0
 STILL_BAND_MMHG = 1.5
 FOOT_REACH = 0.15  # of a period, on either side of the onset
+LIKENESS_POINTS = 24
 BLOCK = 4096
 
 
@@ -29,6 +30,7 @@ class Measures(NamedTuple):
     top_s: FloatArray  # time at the very highest pressure
     crest_s: FloatArray  # time in the top tenth of the pulse
     near_zero_s: FloatArray
+    likeness: FloatArray  # the best correlation with a beat one or two places away
 
 
 def measure_beats(pressure: Samples, rate_hz: float, survey: Survey, bounds: FloatArray) -> Measures:
@@ -38,7 +40,7 @@ def measure_beats(pressure: Samples, rate_hz: float, survey: Survey, bounds: Flo
     longest_reach = FOOT_REACH * 2 * survey.period_s * rate_hz
     table = _measure(pressure, weights, bounds, survey.resolution_mmhg, band_mmhg, longest_reach)
     table[Measures._fields.index("still_s") :] /= rate_hz
-    return Measures(*table)
+    return Measures._make([*table, _likeness(pressure, bounds)])
 
 
 @njit(cache=True)
@@ -118,3 +120,32 @@ def _dwell(pressure: Samples, highest: float, height: float, resolution: float) 
         crest += pressure[i] >= crest_mmhg
         near_zero += abs(pressure[i]) < NEAR_ZERO_MMHG
     return top, crest, near_zero
+
+
+@njit(cache=True)
+def _likeness(pressure: Samples, bounds: FloatArray) -> FloatArray:
+    """Beats are compared over the length of the shorter, so an uneven rhythm does not lower it."""
+    count = len(bounds) - 1
+    likeness = np.full(count, 1.0 if count == 1 else -1.0)
+    for beat in range(count):
+        for other in range(max(0, beat - 2), beat):
+            length = min(bounds[beat + 1] - bounds[beat], bounds[other + 1] - bounds[other])
+            correlation = _correlation(pressure, bounds[beat], bounds[other], length / LIKENESS_POINTS)
+            likeness[beat], likeness[other] = (
+                max(likeness[beat], correlation),
+                max(likeness[other], correlation),
+            )
+    return likeness
+
+
+@njit(cache=True, fastmath=True)
+def _correlation(pressure: Samples, first: float, second: float, step: float) -> float:
+    x = y = xx = yy = xy = 0.0
+    for i in range(LIKENESS_POINTS):
+        a, b = (
+            np.float64(pressure[int(first + i * step + 0.5)]),
+            np.float64(pressure[int(second + i * step + 0.5)]),
+        )
+        x, y, xx, yy, xy = x + a, y + b, xx + a * a, yy + b * b, xy + a * b
+    spread = (LIKENESS_POINTS * xx - x * x) * (LIKENESS_POINTS * yy - y * y)
+    return (LIKENESS_POINTS * xy - x * y) / np.sqrt(spread) if spread > 0 else 0.0

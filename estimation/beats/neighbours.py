@@ -1,22 +1,24 @@
 """Comparing a beat with those around it."""
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import percentile_filter
 
 from estimation.arrays import BoolArray, FloatArray
 
 
-def usual(values: FloatArray, count: int, among: BoolArray | None = None) -> FloatArray:
+def usual(
+    values: FloatArray, count: int, among: BoolArray | None = None, percentile: float = 50
+) -> FloatArray:
     """The median of the `count` values around each one, taken only `among` some where there are any.
 
     A median follows a step, such as a change of pacing rate, and ignores a few odd beats.
     """
     if among is not None and among.any():
         nearest = np.maximum(np.cumsum(among) - 1, 0)
-        return usual(values[among], count)[nearest]
+        return usual(values[among], count, percentile=percentile)[nearest]
     if len(values) <= count:
-        return np.full(len(values), np.median(values) if len(values) else np.nan)
-    return median_filter(values, count, mode="mirror")
+        return np.full(len(values), np.percentile(values, percentile) if len(values) else np.nan)
+    return percentile_filter(values, percentile, count, mode="mirror")
 
 
 def follows(marked: BoolArray) -> BoolArray:

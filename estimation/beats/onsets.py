@@ -7,7 +7,7 @@ from estimation.arrays import FloatArray, IntArray, Samples
 from estimation.beats.smoothing import gaussian, smooth, vertex
 from estimation.beats.upstrokes import Upstrokes
 
-SMOOTHING_S = 0.010  # at a time scale of 1
+SMOOTHING_S = 0.007  # at a time scale of 1
 CHORD_LEAD = 0.25  # of a period, before the steepest point
 
 
@@ -41,7 +41,7 @@ def _feet(
             sheared[i] -= slope * i
             if sheared[i] < sheared[foot] and start[beat] + i < steepest[beat]:
                 foot = i
-        if foot > 0:
+        if foot > 0 and start[beat] + foot > len(weights) // 2:
             feet[beat] = start[beat] + foot + vertex(sheared[foot - 1], sheared[foot], sheared[foot + 1])
         elif start[beat] > 0:
             feet[beat] = start[beat]

@@ -11,13 +11,15 @@ import numpy as np
 from estimation.arrays import BoolArray, FloatArray, IntArray
 from estimation.beats.flags import Flag, combine
 from estimation.beats.measures import NEAR_ZERO_MMHG, Measures
-from estimation.beats.neighbours import follows, precedes, usual
+from estimation.beats.neighbours import follows, usual
 from estimation.beats.rhythm import extrasystoles
 from estimation.beats.survey import LONGEST_PERIOD_S, SHORTEST_PERIOD_S
 from estimation.species import Species
 
 NEARBY_BEATS = 31
 SMALLEST_PULSE_MMHG = 3.0
+RIPPLE = 0.15  # of the usual pulse over so many beats:
+RIPPLE_BEATS = 601
 LOWEST_FLUSH_MMHG = 160.0
 LOWEST_LV_MMHG = -30.0  # suction and drift take a ventricle's pressure below zero
 
@@ -35,9 +37,7 @@ class Source:
 def judge(beats: Measures, period_s: FloatArray, usual_period_s: FloatArray, source: Source) -> IntArray:
     """The flags of the beats of one run."""
     height_mmhg = beats.highest_mmhg - beats.lowest_mmhg
-    pulseless = (height_mmhg < SMALLEST_PULSE_MMHG) | (
-        period_s > np.minimum(LONGEST_PERIOD_S, 4 * usual_period_s)
-    )
+    pulseless = _pulseless(height_mmhg, period_s, usual_period_s)
     implausible = _implausible(beats, period_s, source) & ~pulseless
     pulsing = ~pulseless & ~implausible
     usual_height_mmhg = usual(height_mmhg, NEARBY_BEATS, pulsing)
@@ -65,10 +65,24 @@ def judge(beats: Measures, period_s: FloatArray, usual_period_s: FloatArray, sou
             Flag.NOISE: noise,
         }
     )
-    # Amid artefacts, a stretch that passes for one beat does so by chance.
-    faulty = flags != 0
-    flags[~faulty & follows(faulty) & precedes(faulty)] = Flag.NOISE
+    flags[_amid_faults(flags != 0)] = Flag.NOISE
     return flags | combine(extrasystoles(period_s, usual_period_s, flags == 0))
+
+
+def _amid_faults(faulty: BoolArray) -> BoolArray:
+    """Short islands of sound beats. Among artefacts, a stretch that passes for a pulse does so by chance."""
+    island = np.cumsum(faulty)
+    length = np.bincount(island, ~faulty)[island]
+    is_enclosed = (island > 0) & (island < faulty.sum())
+    is_mostly_faulty = usual(faulty.astype(np.float64), NEARBY_BEATS) > 0.5
+    return ~faulty & is_enclosed & (length <= np.where(is_mostly_faulty, 8, 2))
+
+
+def _pulseless(height_mmhg: FloatArray, period_s: FloatArray, usual_period_s: FloatArray) -> BoolArray:
+    """No beat for a long time, or the mere ripple that a blocked line lets through."""
+    is_long = period_s > np.minimum(LONGEST_PERIOD_S, 4 * usual_period_s)
+    is_pulse = ~is_long & (height_mmhg >= SMALLEST_PULSE_MMHG)
+    return ~is_pulse | (height_mmhg < RIPPLE * usual(height_mmhg, RIPPLE_BEATS, is_pulse))
 
 
 def _implausible(beats: Measures, period_s: FloatArray, source: Source) -> BoolArray:
@@ -130,4 +144,8 @@ def _noisy(
     is_rough = (roughness > 0.15) | ((roughness > 0.04) & (beats.roughness_mmhg > 3 * usual_roughness_mmhg))
     is_spike = height_mmhg > 2 * usual_height_mmhg
     is_shifted = np.abs(beats.onset_change_mmhg) > np.maximum(20, 0.7 * usual_height_mmhg)
-    return is_restless | is_rough | is_spike | is_shifted
+    # A short beat rightly ends high, and a long one low.
+    is_shifted &= np.sign(beats.onset_change_mmhg) * (relative_period - 1) > -0.15
+    # Noise has rises and falls too, but they do not repeat.
+    is_unlike = (beats.likeness < 0.6) | (usual(beats.likeness, 15) < 0.85)
+    return is_restless | is_rough | is_spike | is_shifted | is_unlike

@@ -5,13 +5,15 @@ import numpy as np
 from estimation.arrays import BoolArray, FloatArray
 from estimation.beats.beats import Beats
 from estimation.beats.flags import Flag
-from estimation.beats.neighbours import follows, precedes, usual
+from estimation.beats.neighbours import follows, usual
 from estimation.species import SPECIES, Species
 
 PREMATURITY = 0.2
-PAUSE = 0.6
-# In an irregular rhythm a beat must stand out from the usual change between beats by this factor.
-IRREGULARITY_MARGIN = 4.0
+PAUSE = 0.4
+CERTAIN_PAUSE = 1.5
+# In an irregular rhythm a beat must stand out by this many times the lower quartile of the changes
+# between beats. The median would not do: frequent extrasystoles raise it themselves.
+IRREGULARITY_MARGIN = 8.0
 
 
 def extrasystoles(
@@ -23,16 +25,18 @@ def extrasystoles(
     """
     ratio = period_s / usual_period_s
     change = np.diff(ratio, prepend=1.0)
-    margin = IRREGULARITY_MARGIN * usual(np.abs(change), 31, sound)
+    margin = IRREGULARITY_MARGIN * usual(np.abs(change), 61, sound, percentile=25)
     # Breathing shortens the period over several beats, and an extrasystole does so at once.
     is_sudden = change < -0.75 * PREMATURITY
     is_short = sound & (ratio < 1 - np.maximum(PREMATURITY, margin))
     cut_short = is_short & is_sudden
     cut_short |= is_short & follows(cut_short)
     # An extrasystole too weak to open the valve shows only as a pause.
-    early = sound & (follows(cut_short) | (ratio > 1 + np.maximum(PAUSE, margin)))
+    is_pause = (ratio > 1 + np.clip(margin, PAUSE, CERTAIN_PAUSE)) & (np.abs(change) > 0.75 * PAUSE)
+    is_pause |= ratio > 1 + CERTAIN_PAUSE
+    early = sound & (follows(cut_short) | is_pause)
     return {
-        Flag.CUT_SHORT: cut_short & ~early & (precedes(early) | ~precedes(sound)),
+        Flag.CUT_SHORT: cut_short & ~early,
         Flag.EXTRASYSTOLE: early,
         Flag.AFTER_EXTRASYSTOLE: sound & follows(early) & ~early,
     }

@@ -35,6 +35,9 @@ def survey_channel(channel: Channel, gain: float, species: Species) -> Survey:
     """The time scale comes from the signal, so that a wrong species cannot halve or double the rate."""
     probes = [(gain * probe, rate_hz) for probe, rate_hz in _probes(channel)]
     periods_s = [period_s for probe in probes if (period_s := _pulse_period_s(*probe))]
+    if len(periods_s) < len(probes) / 4:
+        # A rhythm that is both rare and foreign to the species is more likely a test signal.
+        periods_s = [each for each in periods_s if species.min_hr_bpm <= 60 / each <= species.max_hr_bpm]
     steps = [np.abs(np.diff(probe)) for probe, _ in probes]
     smallest = [step[step > 0].min() for step in steps if step.any()]
     return Survey(

@@ -25,8 +25,8 @@ SMALLEST_RISE_MMHG = 1.0
 # Strengths are shares of that of a full pulse nearby.
 WEAKEST_BEAT = 0.1
 PLAIN_BEAT = 0.5
-STRONGEST_DICROTIC_WAVE = 0.7
-EARLINESS_COST = 0.5  # for each unit of ln²(interval / usual period)
+STRONGEST_DICROTIC_WAVE = 0.8
+EARLINESS_COST = 1.3  # for each unit of ln³(usual period / interval)
 BLOCK = 4096
 
 
@@ -38,28 +38,32 @@ class Upstrokes(NamedTuple):
 
 def find_upstrokes(pressure: Samples, rate_hz: float, survey: Survey) -> Upstrokes:
     """The upstroke of each beat in a run of samples."""
-    second = rate_hz * survey.time_scale
+    second, rough_period = rate_hz * survey.time_scale, rate_hz * survey.period_s
     rises = _rises(pressure, gaussian(SMOOTHING_S * survey.time_scale, rate_hz))
-    steepest, peak, strength = rises[:, 0].astype(np.int64), rises[:, 1].astype(np.int64), rises[:, 2].copy()
-    if not len(rises):
-        return Upstrokes(steepest, peak, strength)
-    window = max(LEVEL_WINDOW_S * second, 1.2 * survey.period_s * rate_hz)
-    share = strength / _full_strength(steepest, strength, window)
+    steepest, peak = rises[:2].astype(np.int64)
+    strength = _strength(rises, DICROTIC_REACH_S * second)
+    share = strength / _full_strength(steepest, strength, max(LEVEL_WINDOW_S * second, 1.2 * rough_period))
     keep = share > WEAKEST_BEAT
     steepest, peak, share = steepest[keep], peak[keep], share[keep]
     plain = steepest[_plain_beats(steepest, share, SAME_UPSTROKE_S * second, DICROTIC_REACH_S * second)]
-    period = np.full(len(steepest), survey.period_s * rate_hz)
+    period = np.full(len(steepest), rough_period)
     if len(plain) > 2:
-        period = np.interp(steepest, plain[1:], usual(np.diff(plain).astype(np.float64), 9))
+        period = np.interp(steepest, plain[1:], usual(np.diff(plain).astype(np.float64), 15))
         # Among scattered artefacts the intervals are long and mean nothing.
-        period = np.minimum(period, 3 * survey.period_s * rate_hz)
-    chosen = _best_sequence(steepest, share, period)
+        period = np.minimum(period, 3 * rough_period)
+    chosen = np.flatnonzero(_best_sequence(steepest, share, period))
+    # A run may open on a dicrotic wave, with no beat before it to give it away.
+    if len(chosen) > 1:
+        first, then = chosen[:2]
+        is_weak = share[first] < STRONGEST_DICROTIC_WAVE * share[then]
+        if is_weak and steepest[then] - steepest[first] < 0.8 * period[first]:
+            chosen = chosen[1:]
     return Upstrokes(steepest[chosen], peak[chosen], period[chosen])
 
 
 @njit(cache=True)
 def _rises(pressure: Samples, weights: Samples) -> FloatArray:
-    """A row for each unbroken rise: its steepest sample, its peak, and √(height × steepest slope)."""
+    """A column for each unbroken rise: steepest sample, peak sample, height, top pressure, steepest slope."""
     rises = []
     height = slope = 0.0
     steepest = 0
@@ -71,14 +75,24 @@ def _rises(pressure: Samples, weights: Samples) -> FloatArray:
                 height += step
                 if step > slope:
                     slope, steepest = step, first + i
-            if height > 0 and (step <= 0 or first + i == len(pressure) - 1):
+            else:
                 if height > SMALLEST_RISE_MMHG:
-                    rises.append((steepest, max(steepest, first + i - 1), np.sqrt(height * slope)))
+                    rises.append((steepest, first + i - 1, height, smoothed[i - 1], slope))
                 height = slope = 0.0
-    table = np.empty((len(rises), 3))
-    for row, rise in enumerate(rises):
-        table[row, 0], table[row, 1], table[row, 2] = rise
+    table = np.empty((5, len(rises)))
+    for i, rise in enumerate(rises):
+        table[0, i], table[1, i], table[2, i], table[3, i], table[4, i] = rise
     return table
+
+
+def _strength(rises: FloatArray, dicrotic_reach: float) -> FloatArray:
+    """Mostly height, since noise is steep, and partly slope, since drift is high."""
+    steepest, _, height, top, slope = rises
+    # A notch can fall below the foot of its beat, as in a Valsalva strain. Climbing back counts for little.
+    is_rebound = (np.diff(steepest) < dicrotic_reach) & (np.diff(top) < 0) & (height[:-1] > 0.5 * height[1:])
+    above_foot = np.clip(np.diff(top) + height[:-1], 0.5 * height[1:], height[1:])
+    counted = np.concatenate((height[:1], np.where(is_rebound, above_foot, height[1:])))
+    return counted**0.75 * slope**0.25
 
 
 def _full_strength(steepest: IntArray, strength: FloatArray, window: float) -> FloatArray:
@@ -123,7 +137,7 @@ def _best_sequence(steepest: IntArray, share: FloatArray, period: FloatArray) ->
                 if score[best_until[j]] > before:
                     before, link = score[best_until[j]], best_until[j]
                 break
-            linked = score[j] - EARLINESS_COST * np.log(interval) ** 2
+            linked = score[j] + EARLINESS_COST * np.log(interval) ** 3
             if linked > before:
                 before, link = linked, j
         score[i], previous[i] = before + min(share[i], 1.0) - WEAKEST_BEAT, link
