@@ -88,7 +88,7 @@ def _guess(channel: Channel) -> _Guess:
         return _guess_readings(channel, said)
     if said & _NOT_A_WAVE:
         return _Guess()
-    if said & {Meaning.FLOW, Meaning.CARDIAC_OUTPUT}:
+    if said & {Meaning.FLOW, Meaning.CARDIAC_OUTPUT} or _gain(channel, Role.FLOW) is not None:
         return _guess_flow(channel, said)
     return _guess_pressure(channel, said)
 
@@ -96,7 +96,9 @@ def _guess(channel: Channel) -> _Guess:
 def _guess_readings(channel: Channel, said: set[Meaning]) -> _Guess:
     if Meaning.PULSE_SENSOR in said and Meaning.HEART_RATE not in said:
         return _Guess()
-    if said & {Meaning.UNRELATED, Meaning.LV, Meaning.VENOUS, Meaning.FLOW}:
+    if Meaning.FLOW in said and Meaning.CARDIAC_OUTPUT not in said:
+        return _Guess()
+    if said & {Meaning.UNRELATED, Meaning.LV, Meaning.VENOUS}:
         return _Guess()
     for meaning, role in _READING_ROLES.items():
         if meaning in said and _gain(channel, role) is not None:
@@ -117,7 +119,7 @@ def _guess_flow(channel: Channel, said: set[Meaning]) -> _Guess:
     sample = np.asarray(channel.samples[:: max(len(channel.samples) // 10_007, 1)], dtype=np.float64)
     sample = sample[np.isfinite(sample)]
     goes_one_way = sample.size and sample.mean() > 0.4 * np.abs(sample).mean()
-    return _Guess(Role.FLOW) if goes_one_way else _Guess()
+    return _Guess(Role.FLOW, doubt=2 * (Meaning.FLOW not in said)) if goes_one_way else _Guess()
 
 
 def _guess_pressure(channel: Channel, said: set[Meaning]) -> _Guess:

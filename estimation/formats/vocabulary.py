@@ -31,12 +31,13 @@ _TERMS = {
         airway* paw awp aw peep pip pplat plateau vent ventilat* resp* breath* atem* atm atmos* insp
         inspir* expir* air gas trach* mouth nasal lung tidal poes* peso pes *esophag* oes* pgas* pga
         gastr* pdi pleur* *co_2 o_2 spo_2 sao_2 svo_2 po_2 pao_2 fio_2 pbto_2 n_2_o capno* baro* ambient
-        apr luftdruck icp intracran* hirndruck pic cpp iap abdom* bladder vesic* uter* iup toco iop pap
-        pa_sys* pa_dia* pa_mean pasp padp mpap spap dpap pulm* pcwp pawp paop wedge rv rvp right_ventric*
-        lap left_atri* portal iabp balloon pump infus* ecmo urin* eeg emg eog eda temp* mca* cbf* cbv* tcd
-        velocit* laser skin renal coronar* dp_dt dpdt deriv* slope resist* tpr svr* pp ppv svv spv
-        pulse_pressure hrv variab* sd std index ci svi marker* markor trigger physiocal* height* hcu
-        m_flow ibi interval lvet time zeit alarm quality 气道 气道压 颅内压 肺动脉* 気道* 頭蓋内*""",
+        apr npmn luftdruck icp intracran* hirndruck pic cpp iap abdominal_pres* abdomen abdo intraabdom*
+        intra_abdom* bladder vesic* uter* iup toco iop pap pa_sys* pa_dia* pa_mean pa_sbp pa_dbp pa_mbp
+        pasp padp mpap spap dpap pulm* pcwp pawp paop wedge rv rvp right_ventric* lap left_atri* portal
+        iabp balloon pump infus* ecmo urin* eeg emg eog eda temp* mca* cbf* cbv* tcd velocit* laser skin
+        renal coronar* dp_dt dpdt deriv* slope resist* tpr svr* pp ppv svv spv pulse_pressure hrv variab*
+        sd std index ci svi marker* markor trigger physiocal* height* hcu m_flow ibi interval lvet time
+        zeit alarm quality 气道 气道压 颅内压 肺动脉* 気道* 頭蓋内*""",
     Meaning.PULSE_SENSOR: "ecg ekg pleth* ppg",
     Meaning.VOLUME: "vol volum* lvv",
     Meaning.CUFF: "*cuff* nibp* nbp* manschett* manchet* brassard manguito bracciale 袖带* カフ*",

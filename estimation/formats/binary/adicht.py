@@ -48,4 +48,4 @@ def read(source: Source) -> Recording:
         for block, start_s in zip(blocks, starts_s, strict=True):
             notes += [Note(start_s + note.tick / block.tick_rate_hz, note.text) for note in block.comments]
         started_at = blocks[0].start_local.replace(tzinfo=None) if blocks else None
-    return Recording("labchart_adicht", finish_all([*tracks.values()]), tuple(notes), started_at)
+    return Recording("labchart-adicht", finish_all([*tracks.values()]), tuple(notes), started_at)

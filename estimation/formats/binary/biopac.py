@@ -77,7 +77,7 @@ def read(source: Source) -> Recording:
         for marker in markers
         if marker.text.strip() and not _DEFAULT_APPEND_TEXT.fullmatch(marker.text)
     )
-    return Recording("biopac_acq", finish_all(tracks), notes, warnings=tuple(warnings))
+    return Recording("biopac-acq", finish_all(tracks), notes, warnings=tuple(warnings))
 
 
 def _is_append(marker: Any) -> bool:

@@ -25,8 +25,18 @@ _ANNOTATION = re.compile(rb"([-+]\d+(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\0]*)")
 
 
 def recognises(source: Source) -> bool:
-    is_edf = source.head.startswith(b"0       ") and re.match(rb"[ \d]\d\D[ \d]\d\D", source.head[168:176])
-    return source.head.startswith(BDF_MAGIC) or bool(is_edf and b"\n" not in source.head[:168])
+    """Either mark is enough, so that no damaged header is taken for text with a name for a column title."""
+    head = source.head
+    has_start_time = re.fullmatch(rb"(?:[ \d]\d[.:/-][ \d]\d[.:/-][ \d]\d){2}", head[168:184])
+    is_edf = (
+        head.startswith(b"0       ") and b"\n" not in head[:BLOCK_BYTES] and not _is_row(head)
+    ) or has_start_time
+    return head.startswith(BDF_MAGIC) or bool(is_edf)
+
+
+def _is_row(head: bytes) -> bool:
+    """Whether this is the start of a wide table of numbers, padded with spaces."""
+    return bool(re.fullmatch(rb"[-+.,\d\seE]*", head[:BLOCK_BYTES]))
 
 
 @dataclass(frozen=True)

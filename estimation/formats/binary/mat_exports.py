@@ -56,7 +56,7 @@ def read_labchart(variables: Variables, source: Source) -> Recording:
         track.add_long(starts_s[block], stored, float(rates_hz[at]), gains[at], gains[at] * offsets[at])
         source.progress(channel / len(counts))
     notes = _labchart_comments(variables, starts_s)
-    return Recording("labchart_mat", finish_all([*tracks.values()]), notes, clock_time(round(stamps_s[0], 3)))
+    return Recording("labchart-mat", finish_all([*tracks.values()]), notes, clock_time(round(stamps_s[0], 3)))
 
 
 def _labchart_comments(variables: Variables, starts_s: list[float]) -> tuple[Note, ...]:
@@ -85,7 +85,7 @@ def read_biopac(variables: Variables, source: Source) -> Recording:
     for index, track in enumerate(tracks):
         track.add_long(0.0, data.column(index), rate_hz)
         source.progress(index / len(tracks))
-    return Recording("biopac_mat", finish_all(tracks))
+    return Recording("biopac-mat", finish_all(tracks))
 
 
 def is_atm_info(source: Source) -> bool:
@@ -121,7 +121,7 @@ def read_atm(variables: Variables, source: Source) -> Recording:
             values = (piece - float(base)) * (1 / float(gain))
             tracks[-1].add(first / rate_hz, np.where(piece == ATM_MISSING, np.nan, values), rate_hz)
         source.progress(index / len(rows))
-    return Recording("physionet_atm", finish_all(tracks), started_at=_atm_start(info))
+    return Recording("physionet-atm", finish_all(tracks), started_at=_atm_start(info))
 
 
 def _atm_start(info: str) -> datetime | None:

@@ -138,8 +138,8 @@ class _Level5:
             names = next(parts)[1].tobytes()
             fields = [label(names[at : at + width]) for at in range(0, len(names), max(width, 1))]
             for index, (_, value) in enumerate(parts):
-                number = f"({index // len(fields) + 1})" if prod(shape) > 1 else ""
-                self._add(value, f"{name}{number}.{fields[index % len(fields)]}", depth + 1)
+                element = f"({index // len(fields) + 1})" if prod(shape) > 1 else ""
+                self._add(value, f"{name}{element}.{fields[index % len(fields)]}", depth + 1)
         elif prod(shape):
             self._variables.add(name, shape, self._values(*next(parts)), is_text=kind == _CHAR)
 

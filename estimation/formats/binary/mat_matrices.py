@@ -49,13 +49,12 @@ def read_matrices(variables: Variables, source: Source) -> Recording:
     layout = hashlib.sha256(repr([column.name for column in columns]).encode()).hexdigest()[:16]
     given_hz = _given_rate_hz(source)
     channels, warnings = [], []
-    origin_s = min((float(clock.values[0]) * _seconds_per(clock) for clock in clocks), default=0.0)
+    starts_s = (float(clock.values[0]) * _seconds_per(clock) for clock in clocks if _states_time(clock))
+    origin_s = min(starts_s, default=0.0)
     for done, signal in enumerate(signals):
         source.progress(done / len(signals))
         clock = _clock_of(signal, clocks)
-        if clock is not None and (_states_time(clock) or not given_hz):
-            if not _states_time(clock) and np.all(clock.values[:100] % 1 == 0):
-                raise _rate_question(layout)  # whole numbers may count samples or milliseconds
+        if clock is not None and _states_time(clock):
             channels.append(_on_clock(signal, clock, origin_s))
         elif rate_hz := given_hz or _stored_rate_hz(signal, variables):
             track = Track(signal.name, _unit(signal.name))
@@ -101,7 +100,7 @@ def _unit(name: str) -> str:
 
 
 def _states_time(column: _Column) -> bool:
-    """Whether its name gives a unit of time, or its fractions show that it does not count samples."""
+    """Whole numbers may count samples, seconds or milliseconds, unless the name gives their unit."""
     named = _TIME.fullmatch(_leaf(column.name))
     return bool(named and named[3]) or bool(np.any(column.values[:100] % 1))
 

@@ -47,7 +47,7 @@ def read(source: Source) -> Recording:
             for signal in container.iterfind("ModelSignals//Signal")
         }
         limits.check_channels(len(signals))
-        channels, is_whole = [], True
+        channels, is_whole = list[Channel](), True
         for signal, times_file in signals.values():
             source.progress(len(channels) / len(signals))
             times, values = members.get(times_file), members.get(_text(signal, "DataFile"))
@@ -57,7 +57,7 @@ def read(source: Source) -> Recording:
                     channels.append(_channel(signal, _pieces(signal, ticks, stored)))
     started_at = _moment(_text(root, "MeasurementBegin"))
     kept = tuple(channel for channel in channels if len(channel.samples))
-    return Recording("nova_nsc", kept, _markers(root, started_at), started_at, () if is_whole else (DAMAGED,))
+    return Recording("nova-nsc", kept, _markers(root, started_at), started_at, () if is_whole else (DAMAGED,))
 
 
 def _text(element: ElementTree.Element, path: str) -> str:

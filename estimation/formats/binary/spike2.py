@@ -47,7 +47,7 @@ def read(source: Source) -> Recording:
                     start_s + first / rate_hz, stored[:, 0], rate_hz, signal["gain"], signal["offset"]
                 )
                 source.progress(stream / len(tracks))
-    return Recording("spike2_smr", finish_all(tracks), _markers(file))
+    return Recording("spike2-smr", finish_all(tracks), _markers(file))
 
 
 def _check_block_counts(source: Source) -> None:
