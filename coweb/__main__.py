@@ -1,0 +1,5 @@
+import sys
+
+from coweb.cli import main
+
+sys.exit(main())

@@ -1,0 +1,96 @@
+"""The job for a recording: read its files if need be, then analyse each of its pressures."""
+
+import shutil
+from dataclasses import asdict
+
+import coweb
+from coweb.analyses.inputs import Target, aortic_recording_for, inputs_of, settings_for, targets_in
+from coweb.analyses.models import Analysis
+from coweb.analyses.references import monitor_readings
+from coweb.analyses.tables import write_table
+from coweb.calibrations.actions import refitted
+from coweb.calibrations.models import Calibration
+from coweb.jobs.attempt import Attempt
+from coweb.jobs.models import Job
+from coweb.recordings.models import Recording
+from coweb.recordings.reading import read_originals, unit_problem
+from coweb.recordings.samples import open_recording
+from estimation.analysis import analyse_recording
+from estimation.errors import AmbiguousInputError, InputError
+
+CHOOSE_ROLES = "It is not clear what to analyse. Check the role of each channel, then start the analysis."
+
+
+def process_recording(attempt: Attempt) -> None:
+    recording = Recording.objects.filter(pk=attempt.job.target_id).first()
+    if recording is None:
+        return attempt.finish(Job.State.CANCELLED)  # it went into the bin while it waited
+    _remove_leftovers(recording, attempt)
+    if recording.samples_id is None:
+        try:
+            read_originals(recording, attempt)
+        except AmbiguousInputError as error:
+            return attempt.finish(Job.State.NEEDS_INPUT, str(error))
+    if not recording.roles_are_settled:
+        problems = " ".join(filter(None, map(unit_problem, recording.channels.all())))
+        return attempt.finish(Job.State.NEEDS_INPUT, problems or CHOOSE_ROLES)
+    return _analyse_all(recording, attempt)
+
+
+def _remove_leftovers(recording: Recording, attempt: Attempt) -> None:
+    """Files are written before the rows that name them, so an attempt that was cut short leaves some."""
+    with attempt.committing():
+        in_use = {recording.samples_folder, *(analysis.folder for analysis in recording.analyses.all())}
+        leftovers = set(recording.folder.glob("*")) - in_use
+    for folder in leftovers:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _analyse_all(recording: Recording, attempt: Attempt) -> None:
+    analyses, calibrations, refusals = [], [], []
+    for number in targets_in(recording):
+        try:
+            analysis = _analyse(Target.of(recording, number), attempt)
+        except InputError as error:
+            refusals.append(str(error))  # one dead line must not cost the others
+            continue
+        analyses.append(analysis)
+        if previous := recording.analyses.filter(channel_number=number).order_by("created_at").last():
+            calibrations += refitted(previous, analysis)
+    with attempt.committing():
+        recording.analyses.update(is_current=False)
+        Analysis.objects.bulk_create(analyses)
+        Calibration.objects.bulk_create(calibrations)
+        attempt.finish(Job.State.DONE if analyses else Job.State.FAILED, " ".join(dict.fromkeys(refusals)))
+
+
+def _analyse(target: Target, attempt: Attempt) -> Analysis:
+    recording = target.recording
+    settings, aortic = settings_for(recording), aortic_recording_for(recording)
+    progress = attempt.stage(f"Analysing {target.name}"[:100])
+    result = analyse_recording(
+        target.contents, settings, aortic=open_recording(aortic) if aortic else None, progress=progress
+    )
+    analysis = Analysis(
+        recording=recording,
+        channel_number=target.number,
+        channel_name=target.name,
+        site=target.site,
+        software_version=coweb.__version__,
+        inputs=inputs_of(recording) | ({"aortic_recording": inputs_of(aortic)} if aortic else {}),
+        settings=asdict(settings),
+        parameters=result.parameters,
+        skipped=result.skipped,
+        warnings=list(result.warnings),
+        findings=result.findings,
+        beat_count=len(result.beats),
+        usable_count=int(result.beats["usable"].sum()),
+        created_by=attempt.job.created_by,
+    )
+    write_table(analysis, "beats", result.beats)
+    if "reference_co_l_min" in result.beats:
+        analysis.reference_sources.append("beats")
+    if (readings := monitor_readings(target.contents)) is not None:
+        write_table(analysis, "monitor", readings)
+        analysis.reference_sources.append("monitor")
+    return analysis

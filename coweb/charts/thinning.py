@@ -1,0 +1,46 @@
+"""Fewer points than beats or samples, with every spike kept."""
+
+import numpy as np
+
+from estimation.arrays import FloatArray, IntArray
+
+
+def within(time_s: FloatArray, start_s: float, end_s: float) -> slice:
+    """The rows on show, and one more on each side so that lines reach the edges."""
+    first, stop = np.searchsorted(time_s, [start_s, end_s])
+    return slice(max(int(first) - 1, 0), int(stop) + 1)
+
+
+class Bins:
+    """Rows gathered into equal steps of time, each about a pixel wide. Few rows are left as they are."""
+
+    def __init__(self, time_s: FloatArray, count: int, gap_s: float = np.inf) -> None:
+        self.is_thinned = len(time_s) > 2 * count
+        self.firsts: IntArray = np.arange(len(time_s))
+        self._time_s = time_s
+        if self.is_thinned:
+            # The outer rows may lie far off the page, beyond a gap, so they do not set the step.
+            edges = np.searchsorted(time_s, np.linspace(time_s[1], time_s[-2], count, endpoint=False))
+            self.firsts = np.unique([0, *edges, len(time_s) - 1])
+            lasts = np.append(self.firsts[1:], len(time_s)) - 1
+            self._time_s = np.column_stack([time_s[self.firsts], time_s[lasts]]).ravel()
+        after_gap = np.flatnonzero(np.diff(self._time_s) > gap_s) + 1
+        self._breaks = after_gap[after_gap % 2 == 0] if self.is_thinned else after_gap
+
+    @property
+    def time_s(self) -> FloatArray:
+        return self._broken(self._time_s)
+
+    def extremes(self, values: FloatArray) -> FloatArray:
+        """The least and the greatest value of each bin, to go with `time_s`."""
+        if not self.is_thinned:
+            return self._broken(values)
+        low, high = np.fmin.reduceat(values, self.firsts), np.fmax.reduceat(values, self.firsts)
+        return self._broken(np.column_stack([low, high]).ravel())
+
+    def edge(self, values: FloatArray, keep: np.ufunc) -> FloatArray:
+        """One edge of a band: with `np.fmin` the least of each bin, with `np.fmax` the greatest."""
+        return self._broken(np.repeat(keep.reduceat(values, self.firsts), 2) if self.is_thinned else values)
+
+    def _broken(self, values: FloatArray) -> FloatArray:
+        return np.insert(np.asarray(values, dtype=float), self._breaks, np.nan)

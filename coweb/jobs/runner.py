@@ -1,0 +1,60 @@
+"""Runs a job and records how it ended."""
+
+import errno
+import logging
+from uuid import UUID
+
+from django.db import OperationalError
+from django.utils.module_loading import import_string
+
+from coweb.jobs.attempt import Attempt, LeaseLost
+from coweb.jobs.models import Job
+from estimation.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+# Each takes an Attempt, and must be safe to run again after being cut short at any point.
+HANDLERS = {
+    "recording": "coweb.analyses.pipeline.process_recording",
+    "upload": "coweb.uploads.pipeline.process_upload",
+    "calibration": "coweb.calibrations.pipeline.calibrate_study",
+    "demo": "coweb.demo.pipeline.load_study",
+}
+
+DISK_FULL = "The server's disk is full. Free some space, then try again."
+
+
+def is_disk_full(error: BaseException) -> bool:
+    if isinstance(error, OperationalError):
+        return "disk is full" in str(error) or "No space left" in str(error)
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def explain(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if is_disk_full(error):
+        return DISK_FULL
+    if isinstance(error, MemoryError):
+        return "The worker ran out of memory. Split the recording, or give the worker more, then try again."
+    logger.exception("A job failed unexpectedly")
+    return (
+        "Something went wrong inside coweb. Try again; if it fails again, the server's log has the details."
+    )
+
+
+def run(attempt: Attempt) -> None:
+    try:
+        import_string(HANDLERS[attempt.job.kind])(attempt)
+    except LeaseLost:
+        logger.info("Stopped %s, which was cancelled or requeued", attempt.job)
+    except Exception as error:
+        attempt.finish(Job.State.FAILED, explain(error))
+    else:
+        attempt.finish()
+
+
+def run_here(job_id: UUID) -> None:
+    """Run a queued job in this process, without a worker."""
+    if attempt := Attempt.claim(job_id):
+        run(attempt)

@@ -1,0 +1,32 @@
+"""Tags and filters that every template has."""
+
+from typing import Any
+
+from django import template
+from django.urls import NoReverseMatch, reverse
+
+from coweb.charts.figure import Figure, to_json
+from coweb.pages import numbers
+
+register = template.Library()
+register.filter("number", numbers.number)
+register.filter("elapsed", numbers.elapsed)
+register.filter("duration", numbers.duration)
+
+
+@register.inclusion_tag("pages/tab.html", takes_context=True)
+def tab(context: template.Context, title: str, route: str, *arguments: Any) -> dict[str, Any]:
+    """A link that is marked as current on its own page."""
+    request = context["request"]
+    try:
+        url = reverse(route, args=arguments)
+    except NoReverseMatch:
+        url = "#"
+    return {"title": title, "url": url, "is_current": request.path == url or context.get("tab") == route}
+
+
+@register.inclusion_tag("pages/chart.html")
+def chart(figure: Figure, title: str, zoom_url: str = "") -> dict[str, Any]:
+    """A figure with its SVG and PNG buttons. With `zoom_url`, zooming fetches finer detail from there."""
+    height = figure["layout"]["height"]
+    return {"figure": to_json(figure), "title": title, "zoom_url": zoom_url, "height": height}

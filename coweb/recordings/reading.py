@@ -1,0 +1,110 @@
+"""A job's first stage: from the uploaded files to stored channels."""
+
+import math
+from dataclasses import asdict
+from uuid import uuid4
+
+from coweb.annotations.models import Note
+from coweb.jobs.attempt import Attempt
+from coweb.recordings import originals, remembered
+from coweb.recordings.models import Channel, Recording
+from coweb.recordings.samples import open_channel, write_samples
+from estimation import formats
+from estimation.errors import AmbiguousInputError, InputError
+from estimation.formats.recording import Recording as Contents
+from estimation.formats.roles import is_clear
+from estimation.progress import Progress
+from estimation.units import STANDARD, standard_scale
+
+
+def read_originals(recording: Recording, attempt: Attempt) -> None:
+    """Raises AmbiguousInputError, having stored the question, where only the user can tell."""
+    try:
+        contents = _read(recording, attempt.stage("Reading the file"))
+    except AmbiguousInputError as error:
+        with attempt.committing():
+            recording.question = asdict(error.question)
+            recording.save(update_fields=["question"])
+        raise
+    recording.samples_id = uuid4()
+    means = write_samples(recording.samples_folder, contents, attempt.stage("Storing the samples"))
+    with attempt.committing():
+        _store(recording, contents, means)
+
+
+def _read(recording: Recording, progress: Progress) -> Contents:
+    with originals.laid_out(recording.study, list(recording.originals.all())) as paths:
+        while True:
+            try:
+                main = next(iter(paths.values()))
+                return formats.read(main, answers=recording.answers, companions=paths, progress=progress)
+            except AmbiguousInputError as error:
+                key = error.question.key
+                answer = remembered.recall(recording.study, error.question.shape, key)
+                if answer is None or key in recording.answers:
+                    raise
+                recording.answers[key] = answer
+
+
+def _store(recording: Recording, contents: Contents, means: list[float]) -> None:
+    channels = [
+        Channel(
+            recording=recording,
+            number=number,
+            name=_storable(channel.name),
+            unit=_storable(channel.unit),
+            rate_hz=channel.rate_hz,
+            samples=len(channel.samples),
+            mean=mean if math.isfinite(mean) else None,
+            role=channel.role.value,
+            site=channel.site or "",
+        )
+        for number, (channel, mean) in enumerate(zip(contents.channels, means, strict=True), start=1)
+    ]
+    was_chosen = _apply_remembered(recording, contents.shape, channels)
+    found = {
+        "format": contents.format,
+        "shape": contents.shape,
+        "duration_s": contents.duration_s,
+        "clock_start": contents.started_at.isoformat() if contents.started_at else "",
+        "warnings": [_storable(warning) for warning in contents.warnings],
+        "question": None,
+        "roles_are_settled": (was_chosen or is_clear(contents)) and not any(map(unit_problem, channels)),
+    }
+    for name, value in found.items():
+        setattr(recording, name, value)
+    recording.save(update_fields=[*found, "answers", "samples_id"])
+    recording.channels.all().delete()
+    Channel.objects.bulk_create(channels)
+    recording.analyses.update(is_current=False)  # they rest on samples that are gone
+    recording.notes.filter(is_from_file=True).delete()
+    Note.objects.bulk_create(
+        Note(recording=recording, time_s=note.time_s, text=_storable(note.text), is_from_file=True)
+        for note in contents.notes
+    )
+
+
+def _apply_remembered(recording: Recording, shape: str, channels: list[Channel]) -> bool:
+    choices = remembered.recall(recording.study, shape, remembered.CHANNELS)
+    if not choices or len(choices) != len(channels):
+        return False
+    for channel, chosen in zip(channels, choices, strict=True):
+        for name in Channel.CHOICES:
+            setattr(channel, name, chosen[name])
+    return True
+
+
+def _storable(text: str) -> str:
+    """PostgreSQL refuses the zero bytes that binary headers are padded with."""
+    return text.replace("\x00", "").encode(errors="replace").decode()
+
+
+def unit_problem(row: Channel) -> str | None:
+    """Why the channel cannot serve in its role, if it cannot."""
+    channel = open_channel(row)
+    try:
+        if channel.role in STANDARD:
+            standard_scale(channel)
+    except InputError as error:
+        return str(error)
+    return None

@@ -1,0 +1,11 @@
+from django.urls import path
+
+from coweb.recordings import views
+
+urlpatterns = [
+    path("recordings/<uuid:recording_id>/", views.recording, name="recording"),
+    path("recordings/<uuid:recording_id>/channels/", views.channels, name="channels"),
+    path("recordings/<uuid:recording_id>/answer/", views.answer, name="answer"),
+    path("recordings/<uuid:recording_id>/rename/", views.rename, name="rename_recording"),
+    path("originals/<uuid:original_id>/", views.original, name="original"),
+]

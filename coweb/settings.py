@@ -1,0 +1,141 @@
+"""Django's settings, from the environment. docs/deployment.md lists the variables."""
+
+import os
+from importlib.resources import files
+from typing import Any
+from urllib.parse import urlsplit
+
+import dj_database_url
+
+from coweb import installation
+
+DATA_FOLDER = installation.data_folder()
+SECRET_KEY = installation.secret_key(DATA_FOLDER)
+DEBUG = os.environ.get("COWEB_DEBUG") == "1"
+
+# The address at which users reach the server. With https it switches on all that production needs.
+PUBLIC_URL = os.environ.get("COWEB_URL", "").rstrip("/")
+ALLOWED_HOSTS = [
+    "localhost",
+    "127.0.0.1",
+    "[::1]",
+    *os.environ.get("COWEB_HOSTS", "").replace(",", " ").split(),
+]
+if PUBLIC_URL:
+    ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+if PUBLIC_URL.startswith("https://"):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "django_htmx",
+    "ninja",
+    "coweb.pages",
+    "coweb.labs",
+    "coweb.studies",
+    "coweb.sharing",
+    "coweb.jobs",
+    "coweb.recordings",
+    "coweb.uploads",
+    "coweb.annotations",
+    "coweb.analyses",
+    "coweb.calibrations",
+    "coweb.api",
+    "coweb.operations",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "coweb.pages.middleware.content_policy",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "coweb.sharing.middleware.SignInRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "coweb.pages.middleware.RefusalMiddleware",
+]
+
+ROOT_URLCONF = "coweb.urls"
+FORM_RENDERER = "coweb.pages.forms.Renderer"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [installation.ASSETS / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "coweb.sharing.access.permissions",
+            ],
+            "builtins": ["django.templatetags.static", "coweb.pages.tags"],
+        },
+    }
+]
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [installation.ASSETS / "static", ("plotly", str(files("plotly") / "package_data"))]
+# Served from where they are installed, so that there is no collectstatic step.
+WHITENOISE_USE_FINDERS = True
+
+DATABASES: dict[str, Any]
+if os.environ.get("DATABASE_URL"):
+    DATABASES = {"default": dj_database_url.config(conn_max_age=60, conn_health_checks=True)}
+else:
+    DATABASES = {
+        "default": {
+            "ENGINE": "django.db.backends.sqlite3",
+            "NAME": DATA_FOLDER / "coweb.sqlite3",
+            # IMMEDIATE makes a writer wait its turn instead of failing halfway through.
+            "OPTIONS": {
+                "init_command": "PRAGMA journal_mode=WAL",
+                "transaction_mode": "IMMEDIATE",
+                "timeout": 30,
+            },
+        }
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+REDIS_URL = os.environ.get("REDIS_URL", "")
+# A running job whose worker has been silent for this long is given to another.
+WORKER_SILENCE_S = float(os.environ.get("COWEB_WORKER_SILENCE_S", 45))
+FILE_UPLOAD_TEMP_DIR = DATA_FOLDER / "tmp"
+
+AUTH_USER_MODEL = "labs.User"
+LOGIN_URL = "sign_in"
+LOGIN_REDIRECT_URL = "studies"
+LOGOUT_REDIRECT_URL = "sign_in"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+
+USE_I18N = False
+TIME_ZONE = os.environ.get("COWEB_TIME_ZONE", "UTC")
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "coweb": {"level": os.environ.get("COWEB_LOG_LEVEL", "INFO")},
+        "django": {"handlers": [], "level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
+}

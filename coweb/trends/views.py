@@ -1,0 +1,56 @@
+from uuid import UUID
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from coweb.analyses.current import analyses_of, chosen_analysis, not_analysed
+from coweb.analyses.estimates import Estimate, estimates_of
+from coweb.analyses.models import Analysis
+from coweb.charts.figure import to_json
+from coweb.recordings.models import Recording
+from coweb.sharing.access import get_results
+from coweb.sharing.middleware import open_to_link_holders
+from coweb.trends.drawing import Trend
+from coweb.trends.state import TrendState
+from estimation.methods import METHODS
+
+
+def _chosen(request: HttpRequest, analyses: list[Analysis]) -> tuple[Trend, TrendState, dict[str, Estimate]]:
+    analysis = chosen_analysis(request, analyses)
+    estimates = estimates_of(analysis)
+    form = TrendState(request.GET, analyses, analysis, estimates)
+    state = form.read()
+    trend = Trend(
+        analysis,
+        [estimate for name, estimate in estimates.items() if name in state["methods"]],
+        *(state[name] for name in ("show", "average", "reference", "extra", "start", "end")),
+    )
+    return trend, form, estimates
+
+
+@open_to_link_holders
+@require_safe
+def trends(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    recording = get_results(request, Recording, recording_id)
+    if not (analyses := analyses_of(recording)):
+        return not_analysed(request, recording)
+    trend, form, estimates = _chosen(request, analyses)
+    context = {
+        "recording": recording,
+        "analysis": trend.analysis,
+        "trend": trend,
+        "figure": trend.figure(),
+        "form": form,
+        "estimates": estimates.values(),
+        "skipped": [(METHODS[name].title, why) for name, why in trend.analysis.skipped.items()],
+    }
+    return render(request, "trends/trends.html", context)
+
+
+@open_to_link_holders
+@require_safe
+def figure(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    if not (analyses := analyses_of(get_results(request, Recording, recording_id))):
+        raise Http404
+    return HttpResponse(to_json(_chosen(request, analyses)[0].figure()), content_type="application/json")

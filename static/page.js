@@ -1,0 +1,45 @@
+// Behaviour that any page can ask for with a data attribute.
+import { drawAll } from "./charts.js";
+
+// data-submit-on-change: a filter form applies itself, and keeps the keyboard where it was.
+document.addEventListener("change", ({ target }) => {
+  if (!target.form?.hasAttribute("data-submit-on-change") || target.closest("[data-apply-by-hand]")) return;
+  sessionStorage.setItem("focus", target.id);
+  target.form.requestSubmit();
+});
+const focused = document.getElementById(sessionStorage.getItem("focus"));
+sessionStorage.removeItem("focus");
+focused?.closest("details")?.setAttribute("open", "");
+focused?.focus({ preventScroll: true });
+
+// data-confirm: ask before a form does something that cannot be undone.
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+document.addEventListener("click", async ({ target }) => {
+  for (const menu of document.querySelectorAll("details.menu[open]")) {
+    if (!menu.contains(target)) menu.open = false;
+  }
+  if (target.closest("[data-print]")) print();
+  // data-copy: the id of an element whose text goes to the clipboard.
+  const button = target.closest("[data-copy]");
+  if (button) {
+    const source = document.getElementById(button.dataset.copy);
+    if (source.select) source.select();
+    else getSelection().selectAllChildren(source);
+    await navigator.clipboard?.writeText(source.value ?? source.textContent);
+    button.textContent = navigator.clipboard ? "Copied" : "Press Ctrl-C";
+  }
+});
+
+document.addEventListener("keydown", ({ key, target }) => {
+  const menu = key === "Escape" && target.closest("details.menu[open]");
+  if (!menu) return;
+  menu.open = false;
+  menu.querySelector("summary").focus();
+});
+
+drawAll(document);
+document.addEventListener("htmx:afterSettle", () => drawAll(document));

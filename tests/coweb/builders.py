@@ -1,0 +1,59 @@
+"""Recordings for tests, made through the same actions and jobs that users' files go through."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from coweb.jobs.models import Job
+from coweb.jobs.runner import run_here
+from coweb.recordings.actions import add_recording
+from coweb.recordings.originals import keep
+from estimation.simulation import Infusion, Scenario, simulate
+
+RATE_HZ = 125
+TITLES = {
+    "radial": "Radial pressure (mmHg)",
+    "femoral": "Femoral pressure (mmHg)",
+    "aortic": "Aortic pressure (mmHg)",
+    "lv": "LV pressure (mmHg)",
+    "flow": "Aortic flow (L/min)",
+}
+
+
+@cache
+def simulated(seed=0, duration_s=180):
+    """A person whose output rises under dobutamine from 60 s on. `.beats` holds the truth."""
+    drug = Infusion("dobutamine", 10, 60, duration_s)
+    return simulate(Scenario(duration_s, RATE_HZ, seed=seed, events=(drug,)))
+
+
+@cache
+def pressure_csv(signals=("radial", "flow"), seed=0, duration_s=180):
+    columns = {TITLES[signal]: simulated(seed, duration_s).channel(signal).samples for signal in signals}
+    table = pd.DataFrame(columns).astype(float).round(2)
+    table.insert(0, "time_s", np.arange(len(table)) / RATE_HZ)
+    return table.to_csv(index=False).encode()
+
+
+def run_jobs():
+    """Run all that is queued, and all that this queues, here and now."""
+    while job := Job.objects.filter(state=Job.State.QUEUED).first():
+        run_here(job.pk)
+
+
+def uploaded(subject, content, by, name="pressure.csv"):
+    return add_recording(subject, [keep(subject.study, name, [content])], by=by)
+
+
+def processed(subject, content, by, name="pressure.csv"):
+    recording = uploaded(subject, content, by, name)
+    run_jobs()
+    recording.refresh_from_db()
+    return recording
+
+
+def analysed(subject, content, by, name="pressure.csv"):
+    recording = processed(subject, content, by, name)
+    assert recording.job.state == Job.State.DONE, recording.job.message
+    return recording
