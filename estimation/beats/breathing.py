@@ -7,17 +7,19 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, grey_opening
 
 from estimation.arrays import BoolArray, FloatArray, IntArray
 
 FEWEST_BEATS = 20
 _WINDOW_BEATS = 48
 _STEP_BEATS = 12
+_LASTING_WINDOWS = 3
+_BATCH = 500  # windows at a time, which bounds the memory
 _SPECTRUM_POINTS = 192
 _SLOWEST_PER_MIN = 7.0  # in a human; Mayer waves, at about 6 a minute, are not breaths
 _FEWEST_BREATHS = 2.5  # in a window
-_CLEAR_SHARE = 0.6  # of the sway, that must lie at the breathing rate
+_CLEAR_SHARE = 0.55  # of the sway, that must lie at the breathing rate; white noise seldom reaches it
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +40,19 @@ def find_breaths(sway: FloatArray, usable: BoolArray, period_s: FloatArray, time
     length = min(_WINDOW_BEATS, len(usable))
     last = len(usable) - length
     firsts = np.minimum(np.arange(0, last + _STEP_BEATS, _STEP_BEATS), last)
-    windows = sliding_window_view(sway, length, axis=1)[:, firsts]
+    windows = sliding_window_view(sway, length, axis=1)
     typical_s = sliding_window_view(period_s, length)[firsts].mean(axis=1)
     slowest = np.maximum(_SLOWEST_PER_MIN / 60 / time_scale * typical_s, _FEWEST_BREATHS / length)
-    frequency, share = _strongest_rhythm(windows, slowest)
+    batches = (slice(first, first + _BATCH) for first in range(0, len(firsts), _BATCH))
+    frequency, share = np.hstack(
+        [_strongest_rhythm(windows[:, firsts[each]], slowest[each]) for each in batches]
+    )
+    # Chance can make one window rhythmic, but seldom several in a row.
+    clear = grey_opening(share, _LASTING_WINDOWS, mode="mirror") >= _CLEAR_SHARE
 
     nearest = np.searchsorted((firsts[1:] + firsts[:-1] + length) / 2, np.arange(len(usable)))
     number = _count_breaths(sway[0], frequency[nearest])
-    return Breaths(number, frequency[nearest], share[nearest] >= _CLEAR_SHARE)
+    return Breaths(number, frequency[nearest], clear[nearest])
 
 
 def _local_mean(values: FloatArray, spread_beats: float) -> FloatArray:
@@ -63,10 +70,14 @@ def _strongest_rhythm(windows: FloatArray, slowest: FloatArray) -> tuple[FloatAr
     # A slower rhythm's flank is no peak.
     rising = np.diff(power, prepend=np.inf) > 0
     peak = frequencies[np.argmax(power * (allowed & rising), axis=1)]
-    near = power * (np.abs(frequencies - peak[:, None]) <= 1.5 / length)
-    held = near.sum(axis=1) + 1e-12
-    share = held / ((power * allowed).sum(axis=1) + (near * ~allowed).sum(axis=1) + 1e-9)
-    return np.maximum(near @ frequencies / held, slowest), np.where(peak >= slowest, share, 0.0)
+    # Breathing is no sine, so its overtone, folded about half a cycle a beat, does not count against it.
+    overtone = np.minimum(2 * peak, 1 - 2 * peak)
+    at_peak, at_overtone = (np.abs(frequencies - each[:, None]) <= 1.5 / length for each in (peak, overtone))
+    held = (power * at_peak).sum(axis=1) + 1e-12
+    # Slow wandering does count: its upper edge is otherwise taken for slow breathing.
+    rivals = (allowed | (frequencies >= peak[:, None] / 3)) & ~at_peak & ~at_overtone
+    share = held / (held + (power * rivals).sum(axis=1) + 1e-9)
+    return np.maximum(power * at_peak @ frequencies / held, slowest), np.where(peak >= slowest, share, 0.0)
 
 
 def _count_breaths(sway: FloatArray, frequency: FloatArray) -> IntArray:

@@ -25,7 +25,7 @@ WITHHELD = {
 _FEWEST_BEATS_A_BREATH = 3.6
 _PREMATURE = Flag.EXTRASYSTOLE | Flag.AFTER_EXTRASYSTOLE | Flag.CUT_SHORT
 # Changes of period from one beat to the next: of one beat, and typical of its neighbourhood.
-_SUDDEN_CHANGE = 0.2
+_SUDDEN_CHANGE = 0.15
 _USUAL_CHANGE = 0.08
 
 
@@ -41,7 +41,8 @@ def variation_columns(
     """
     pulse_mmhg = beats.sap_mmhg - beats.dap_mmhg
     usable = beats.usable & (pulse_mmhg > 0)
-    breaths, searched, at_edge = _breaths_of_runs(beats, pulse_mmhg, usable, species)
+    irregular = _irregular(beats)
+    breaths, searched, at_edge = _breaths_of_runs(beats, pulse_mmhg, usable & ~irregular, species)
     opens = np.diff(breaths.number, prepend=-1) > 0
     firsts = np.flatnonzero(opens)
 
@@ -52,7 +53,7 @@ def variation_columns(
     size = np.bincount(breaths.number)[breaths.number]
     applies = {
         "short_run": ~searched,
-        "arrhythmia": in_any(_irregular(beats)),
+        "arrhythmia": in_any(irregular),
         "unusable_beat": in_any(~usable),
         "no_breathing": unclear,
         "few_beats": in_any(breaths.per_beat * _FEWEST_BEATS_A_BREATH > 1) | ((size < 3) & ~in_any(at_edge)),

@@ -82,8 +82,8 @@ def _run(
     rhythm = make_rhythm(scenario, body, drives, random)
 
     steps = int(np.ceil(1 / (rate_hz * body.time_scale * LONGEST_STEP_S)))  # for each sample
-    # A line rings between samples, so it needs every step.
-    kept = steps if scenario.lines or scenario.flushes else 1
+    has_line = bool(scenario.lines or scenario.flushes)
+    kept = steps if has_line else 1  # a line rings between samples, so it needs every step
     fine = np.empty((len(SIGNALS), total * kept), dtype=np.float32)
     step_s = 1 / (rate_hz * steps * body.time_scale)
     truth = circulate(grow_tree(body), _controls(body, drives, rhythm), step_s, steps // kept, fine)
@@ -91,19 +91,18 @@ def _run(
     flow_scale = body.volume_scale / body.time_scale
     fine[SIGNALS.index("flow")] *= 0.06 * flow_scale
     signals = {}
-    for key, samples in zip(SIGNALS, fine, strict=True):
-        if key in _FLUID_FILLED and (scenario.lines or scenario.flushes):
-            samples = as_recorded(samples, origin_s, rate_hz * kept, scenario.lines, scenario.flushes)
-        noise = random.standard_normal(segment.count, dtype=np.float32)
-        noise *= scenario.noise_mmhg * (_FLOW_NOISE_PER_MMHG * flow_scale if key == "flow" else 1.0)
-        noise += samples[settling * kept :: kept][: segment.count]
-        signals[key] = (
-            noise.clip(*scenario.range_mmhg) if scenario.range_mmhg and key in _FLUID_FILLED else noise
-        )
+    for key, true in zip(SIGNALS, fine, strict=True):
+        on_line = key in _FLUID_FILLED
+        sensed: Samples = true
+        if on_line and has_line:
+            sensed = as_recorded(true, origin_s, rate_hz * kept, scenario.lines, scenario.flushes)
+        recorded = random.standard_normal(segment.count, dtype=np.float32)
+        recorded *= scenario.noise_mmhg * (_FLOW_NOISE_PER_MMHG * flow_scale if key == "flow" else 1.0)
+        recorded += sensed[settling * kept :: kept][: segment.count]
+        signals[key] = recorded.clip(*scenario.range_mmhg) if on_line and scenario.range_mmhg else recorded
     beats = _true_beats(truth, rhythm, body, origin_s)
-    return signals, beats[
-        (beats.onset_s >= segment.start_s) & (beats.onset_s + beats.period_s <= segment.end_s)
-    ]
+    whole = (beats.onset_s >= segment.start_s) & (beats.onset_s + beats.period_s <= segment.end_s)
+    return signals, beats[whole]
 
 
 def _controls(body: Body, drives: Drives, rhythm: Rhythm) -> Controls:

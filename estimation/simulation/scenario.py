@@ -1,6 +1,6 @@
 """Everything that decides a simulation. The same scenario always gives the same samples."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from estimation.simulation.body import Subject
 from estimation.simulation.catheter import Flush, Line
@@ -20,7 +20,7 @@ class Breathing:
 class Scenario:
     duration_s: float = 60.0
     rate_hz: float = 250.0
-    subject: Subject = Subject()
+    subject: Subject = field(default_factory=Subject)
     seed: int = 0
     individuality: float = 1.0  # 0 gives the typical subject whatever the seed
     events: tuple[Event, ...] = ()

@@ -37,10 +37,11 @@ def measure_shapes(beats: Beats, wave: Wave, time_scale: float) -> Shapes:
     stride = max(round(_POINT_S * time_scale * wave.rate_hz), 1)
     point_s = stride / wave.rate_hz / time_scale
     points = np.arange(-round(_LEAD_S / point_s), round(_SPAN_S / point_s))
-    # Every other beat is enough to average the noise away.
-    places = np.clip(wave.onset[groups[:, ::2], None] + stride * points, 0, len(wave.pressure_mmhg) - 1)
-    pulse = np.nan_to_num(wave.pressure_mmhg[places]).mean(axis=1, dtype=np.float64)
-    pulse = gaussian_filter1d(pulse, 0.75 * _POINT_S / point_s, mode="nearest")
+    pulse = np.zeros((len(groups), len(points)))
+    # Every other beat is enough to average the noise away, and the scale does not matter.
+    for onsets in wave.onset[groups[:, ::2].T]:
+        pulse += np.take(wave.pressure_mmhg, onsets[:, None] + stride * points, mode="clip")
+    pulse = gaussian_filter1d(np.nan_to_num(pulse), 0.75 * _POINT_S / point_s, mode="nearest")
 
     within = points * point_s * time_scale < 0.8 * period_s[:, None]
     slope = np.gradient(pulse, point_s, axis=1) * within

@@ -68,7 +68,8 @@ def _volunteer(number: int, small: bool) -> DemoSubject:
 STUDY = DemoStudy(
     "Standing and stress in young adults",
     "Simulated, after the design of Hill, Sollers and Thayer. Beat tables of 30 men and 37 women through six "
-    "three-minute periods. The device's CO column is the true output with an error added, not a real algorithm's.",
+    "three-minute periods. The device's CO column is the true output with an error added, "
+    "not the result of a real device's algorithm.",
     "patient",
     "hill",
     None,

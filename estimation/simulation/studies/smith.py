@@ -60,7 +60,7 @@ def _patient(number: int, small: bool) -> DemoSubject:
         spans_s=tuple((start_s, start_s + _SEGMENT_S) for start_s in starts_s),
     )
     simulated = simulate(scenario)
-    references = []
+    references: list[DemoReference] = []
     for start_s in starts_s:
         true_ml = simulated.beats.sv_ml[simulated.beats.onset_s.between(start_s, start_s + _SECTION_S)].mean()
         sv_ml = round(float(true_ml * random.normal(1, _MONITOR_ERROR)), 1)
@@ -92,8 +92,8 @@ def _patient(number: int, small: bool) -> DemoSubject:
 
 STUDY = DemoStudy(
     "Stroke volume through liver transplantation",
-    "Simulated, after the design of Smith et al. 2020. Femoral and venous pressure for a few minutes of every "
-    "half hour, through bleeding, clamping and reperfusion, with a noisy thermodilution monitor as the "
+    "Simulated, after the design of Smith et al. 2020. Femoral and venous pressure for a few minutes of "
+    "every half hour, through bleeding, clamping and reperfusion, with a noisy thermodilution monitor as the "
     f"reference. Patient {_RINGING_PATIENT}'s line is under-damped, as its fast flushes show.",
     "patient",
     "windkessel3",

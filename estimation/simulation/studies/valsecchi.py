@@ -70,8 +70,8 @@ def _patient(number: int, small: bool) -> DemoSubject:
 STUDY = DemoStudy(
     "Pacing steps from left ventricular pressure",
     "Simulated, after the design of Valsecchi et al. 2007. Left ventricular and aortic pressure in heart "
-    "failure, through twelve pacing steps, with extrasystoles and one thermodilution. Patients 1 and 2 also have "
-    "a short aortic recording; in patient 2 it is the only aortic pressure.",
+    "failure, through twelve pacing steps, with extrasystoles and one thermodilution. Patients 1 and 2 "
+    "also have a short aortic recording; in patient 2 it is the only aortic pressure.",
     "patient",
     "modelflow_lv",
     "first",
