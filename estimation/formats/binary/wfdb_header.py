@@ -121,7 +121,8 @@ def _signal(line: re.Match[str], number: int) -> Signal:
     zero = int(line["zero"] or 0)
     gain = float(line["gain"] or 0)
     return Signal(
-        name=line["name"] or f"Signal {number}",
+        # A lost line break would join a comment, which may name the patient, to the last signal's name.
+        name=re.split(r"#(?!\d)", line["name"] or "")[0].strip() or f"Signal {number}",
         unit=(line["unit"] or "mV") if gain else "uncalibrated",
         file=line["file"],
         storage=int(line["storage"]),

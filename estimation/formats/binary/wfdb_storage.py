@@ -110,8 +110,8 @@ def _flac_frames(path: Path, signals: list[Signal]) -> Iterator[list[IntArray]]:
 
     # Short pieces, because the one that meets a cut is lost.
     count = max(4096 // signals[0].per_frame, 1) * signals[0].per_frame
-    limits.check_expansion(path.stat().st_size, 4 * count * len(signals))
-    shift = 32 - FLAC_BITS[signals[0].storage]
+    bits, size, unpacked_bytes = FLAC_BITS[signals[0].storage], path.stat().st_size, 0
+    limits.check_expansion(size, 4 * count * len(signals))
     with soundfile.SoundFile(path) as flac:
         if flac.format != "FLAC" or flac.channels != len(signals):
             raise InputError("A FLAC signal file does not match the WFDB header. Copy the record again.")
@@ -119,6 +119,8 @@ def _flac_frames(path: Path, signals: list[Signal]) -> Iterator[list[IntArray]]:
             if signals[0].offset:
                 flac.seek(signals[0].offset)
             while len(table := flac.read(count, dtype="int32", always_2d=True)):
-                yield list(table.T.astype(np.int64) >> shift)
+                unpacked_bytes += table.size * bits // 8
+                limits.check_expansion(size, unpacked_bytes)
+                yield list(table.T.astype(np.int64) >> (32 - bits))
         except soundfile.LibsndfileError:
             return  # the caller finds fewer frames than announced, and warns

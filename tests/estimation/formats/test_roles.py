@@ -32,7 +32,29 @@ def roles(*channels):
 
 @pytest.mark.parametrize(
     "name",
-    ["ABP", "SNUADC/ART", "IBP1", "AoP", "Blood Pressure", "Blodtryk", "Blutdruck", "Presión arterial", "Pression artérielle", "Bloeddruk", "Артериальное давление", "动脉压", "血圧", "fiAPLvl", "reBAP", "reAoP", "abp_mmHg", "BP (mm Hg)", "Pressure", "ART2", "Finger Pressure"],
+    [
+        "ABP",
+        "SNUADC/ART",
+        "IBP1",
+        "AoP",
+        "Blood Pressure",
+        "Blodtryk",
+        "Blutdruck",
+        "Presión arterial",
+        "Pression artérielle",
+        "Bloeddruk",
+        "Артериальное давление",
+        "动脉压",
+        "血圧",
+        "fiAPLvl",
+        "reBAP",
+        "reAoP",
+        "abp_mmHg",
+        "BP (mm Hg)",
+        "Pressure",
+        "ART2",
+        "Finger Pressure",
+    ],
 )
 def test_a_name_is_enough_where_the_line_is_dead(name):
     assert roles(wave(name, values=np.full(2000, 90.0))) == [Role.ARTERIAL]
@@ -40,7 +62,30 @@ def test_a_name_is_enough_where_the_line_is_dead(name):
 
 @pytest.mark.parametrize(
     "name",
-    ["Airway pressure", "Paw", "Primus/AWP", "CO2", "etCO2", "B_NPMN", "Barometric", "ICP", "PAP", "Pulmonary artery pressure", "Cuff pressure", "Systolisk BT", "DiastoliskBT", "Mean Arterial", "RVP", "PLETH", "Poeso", "MCAv", "LV dP/dt", "LV volume", "CPP", "Intracranial"],
+    [
+        "Airway pressure",
+        "Paw",
+        "Primus/AWP",
+        "CO2",
+        "etCO2",
+        "B_NPMN",
+        "Barometric",
+        "ICP",
+        "PAP",
+        "Pulmonary artery pressure",
+        "Cuff pressure",
+        "Systolisk BT",
+        "DiastoliskBT",
+        "Mean Arterial",
+        "RVP",
+        "PLETH",
+        "Poeso",
+        "MCAv",
+        "LV dP/dt",
+        "LV volume",
+        "CPP",
+        "Intracranial",
+    ],
 )
 def test_other_signals_are_never_arterial_however_they_look(name):
     assert roles(wave(name)) == [Role.OTHER]

@@ -53,6 +53,12 @@ def test_each_segment_is_scaled_by_its_own_gain(tmp_path):
     assert spans(pressure) == [(0, 20), (25, 45)]
 
 
+def test_a_comment_that_lost_its_line_break_stays_out_of_the_name(tmp_path):
+    header = writers.wfdb(tmp_path)
+    header.write_text(header.read_text().replace("\n#", " #"))
+    assert read(header).channels[0].name == "ABP"
+
+
 def test_a_second_download_reads_its_own_signal_file(tmp_path):
     writers.wfdb(tmp_path, "rec", PRESSURE + 50)
     header = writers.wfdb(tmp_path, "rec (1)", file="rec.dat")
