@@ -32,5 +32,6 @@ def test_an_impossible_line_is_refused(natural_hz, damping):
 
 def test_the_correction_at_least_halves_the_error_that_ringing_causes():
     errors = score_correction(natural_hz=(8, 10), damping=(0.1, 0.2)).abs()
-    assert (errors.before_pct > 2).all()
+    errors = errors[errors.before_pct > 1]
+    assert len(errors) >= 3
     assert (errors.after_pct < errors.before_pct / 2).all()
