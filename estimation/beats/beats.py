@@ -9,7 +9,7 @@ from estimation.arrays import BoolArray, FloatArray, IntArray, Samples
 class Wave:
     """The pressure that the beats were found in, at one working rate, with each beat's place in it."""
 
-    pressure_mmhg: Samples  # all segments end to end
+    pressure_mmhg: Samples  # read-only float32; all segments end to end, NaN where missing
     rate_hz: float
     onset: IntArray
     end_systole: IntArray

@@ -11,7 +11,7 @@ from numba import njit
 from estimation.arrays import BoolArray, FloatArray, Samples
 from estimation.beats.smoothing import gaussian, smooth
 
-SMOOTHING_S = 0.012  # at a time scale of 1
+SMOOTHING_S = 0.018  # at a time scale of 1
 # Bends are sought at these multiples of the expected length of systole.
 EARLIEST, LATEST, POINTS = 0.55, 1.65, 45
 SPACING = (LATEST - EARLIEST) / (POINTS - 1)

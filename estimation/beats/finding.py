@@ -39,7 +39,7 @@ def find_beats(channel: Channel, settings: Settings, progress: Progress = silent
     )
     source = Source(species, survey.time_scale, is_ventricle, may_be_finger)
 
-    found = []
+    found: list[Beats] = []
     for run in runs_of(working):
         if run.count > survey.period_s * rate_hz / 2:
             pressure = working.samples[run.first : run.first + run.count]

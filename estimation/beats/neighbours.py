@@ -12,12 +12,14 @@ def usual(
     """The median of the `count` values around each one, taken only `among` some where there are any.
 
     A median follows a step, such as a change of pacing rate, and ignores a few odd beats.
+    Another `percentile` may be asked for.
     """
     if among is not None and among.any():
         nearest = np.maximum(np.cumsum(among) - 1, 0)
         return usual(values[among], count, percentile=percentile)[nearest]
     if len(values) <= count:
-        return np.full(len(values), np.percentile(values, percentile) if len(values) else np.nan)
+        # Not np.percentile, whose overhead tells in a recording of thousands of short runs.
+        return np.sort(values)[np.full(len(values), int(len(values) * percentile / 100))]
     return percentile_filter(values, percentile, count, mode="mirror")
 
 

@@ -80,7 +80,7 @@ def _segments(onset_s: FloatArray, period_s: FloatArray, plausible: BoolArray) -
 
 def _held(sap_mmhg: FloatArray, dap_mmhg: FloatArray, map_mmhg: FloatArray) -> BoolArray:
     """While it recalibrates, a finger cuff repeats its last pressures for two beats or more."""
-    repeats = ~np.diff([sap_mmhg, dap_mmhg, map_mmhg], prepend=np.nan).any(axis=0)
+    repeats = np.abs(np.diff([sap_mmhg, dap_mmhg, map_mmhg], prepend=np.nan)).sum(axis=0) == 0
     # Where pressure is so steady that most rows repeat, a repeat is no sign of anything.
     is_rare = (usual(repeats.astype(np.float64), 31) == 0) & (repeats.mean() < 0.25)
     return repeats & (follows(repeats) | precedes(repeats)) & is_rare

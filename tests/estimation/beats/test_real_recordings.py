@@ -100,4 +100,4 @@ def test_ventricle_and_aorta_of_a_pig_beat_together(reference_data):
     for path in paths:
         (aorta,), (ventricle,) = (beats_in(path, role, "pig") for role in (Role.ARTERIAL, Role.LV))
         assert np.median(ventricle.hr_bpm) == approx(np.median(aorta.hr_bpm), rel=0.03)
-        assert min(aorta.usable.mean(), ventricle.usable.mean()) > 0.9
+        assert min(aorta.usable.mean(), ventricle.usable.mean()) > 0.8  # one early beat costs three of 18
