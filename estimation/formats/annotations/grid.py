@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from estimation.errors import InputError
+from estimation.errors import AmbiguousInputError, InputError, Question
 from estimation.formats.text.cells import is_missing, tidy
-from estimation.formats.text.decoding import decode, is_text
+from estimation.formats.text.decoding import CODE_PAGES, decode, is_garbled, is_text
 from estimation.formats.text.layout import is_units_row, is_value
 from estimation.formats.text.rows import ONE_COLUMN, SPACES, is_footer, split_rows
 from estimation.formats.text.sheets import is_workbook, read_sheets
@@ -33,7 +33,7 @@ class Grid:
 def find_grid(source: Path | str, kind: str, fields: Mapping[str, str], answers: Mapping[str, str]) -> Grid:
     """Of all the sheets, separators and rows that could hold the titles, the one that names most fields."""
     best: tuple[tuple[int, bool], Rows, int, str] | None = None
-    for name, separator, rows in _readings(source):
+    for name, separator, rows in _readings(source, answers):
         for index, (_, cells) in enumerate(rows[:_ROWS_ABOVE_TITLES]):
             is_titles = not any(map(is_value, cells)) and not cells[0].endswith(":")
             score = (len(_match(cells, fields, answers)) * is_titles, kind[:6] in name.lower())
@@ -68,7 +68,7 @@ def _is_summary(cells: list[str]) -> bool:
     return is_footer(next(filter(None, cells)))
 
 
-def _readings(source: Path | str) -> Iterator[tuple[str, str, Rows]]:
+def _readings(source: Path | str, answers: Mapping[str, str]) -> Iterator[tuple[str, str, Rows]]:
     """Each way of seeing the source as rows of cells: a sheet's name, a separator and the rows."""
     if isinstance(source, Path):
         if not source.is_file():
@@ -84,10 +84,23 @@ def _readings(source: Path | str) -> Iterator[tuple[str, str, Rows]]:
         _check_size(len(content) > MAX_BYTES)
     if not is_text(content):
         raise InputError("The table is empty, or is neither text nor a workbook. Use CSV or Excel.")
-    lines = decode(content).split("\n")
+    lines = _decoded(content, answers).split("\n")
     top = "".join(lines[:_ROWS_ABOVE_TITLES])
     for separator in (ONE_COLUMN, *(mark for mark in ("\t", ";", ",", "|", SPACES) if mark in top)):
         yield "", separator, _filled(split_rows(lines, separator))
+
+
+def _decoded(content: bytes, answers: Mapping[str, str]) -> str:
+    text = decode(content)
+    is_unicode = b"\0" in content[:100] or content.decode(errors="ignore").encode() == content
+    if is_unicode or not is_garbled(text):
+        return text
+    if answers.get("code_page") in dict(CODE_PAGES):
+        return decode(content, answers["code_page"])
+    raise AmbiguousInputError(
+        "The table is not in UTF-8 or a Western encoding. Say which script it has, or save it as UTF-8.",
+        Question("code_page", "In which script is the table written?", CODE_PAGES),
+    )
 
 
 def _filled(rows: Iterator[tuple[int, list[str]]]) -> Rows:
@@ -122,4 +135,6 @@ def _match(titles: list[str], fields: Mapping[str, str], answers: Mapping[str, s
             if (position := next(free, None)) is not None:
                 positions[field] = position
                 break
+    if "date" in positions and not {"time", "start"} & positions.keys():  # then it holds the time as well
+        positions["time"] = positions.pop("date")
     return positions

@@ -109,7 +109,7 @@ def _infusion(cells: Cells) -> InfusionRow:
     else:  # an amount that is not per unit of time
         is_amount = not re.search(r"(min|h|hr|hour|s|sec|day)\W*1?$", unit) if unit else key == "dose"
         is_bolus = is_amount and end_s is None and not is_stopped
-    drug = cells.texts["drug"]
+    drug = cells.reader.spellings[cells.texts["drug"]]
     return InfusionRow(
         cells.line, cells.subject, drug, amount[0], unit, start_s, None if is_bolus else end_s, is_bolus
     )
@@ -153,7 +153,7 @@ def _subject(cells: Cells) -> SubjectRow:
         if words(cells.texts.get("sex", "")) in ("u", "unknown", "other")
         else cells.choice("sex", _SEXES)
     )
-    group = cells.texts.get("group")
+    group = cells.reader.spellings.get(cells.texts.get("group", ""))
     return SubjectRow(cells.line, cells.subject, species, sex, age_years, weight_kg, height_cm, group)
 
 

@@ -28,9 +28,9 @@ class Timeline:
         reach_s = self.duration_s and 1.1 * self.duration_s + 600
         if elapsed_s(stamp, "elapsed") <= (reach_s or _ELAPSED_REACH_S):
             found.add("elapsed")
-        if self.started_at and (stamp.seconds or 0.0) < DAY_S and not stamp.is_short:
-            if -900 <= self.from_clock(stamp.seconds or 0.0) <= (reach_s or _CLOCK_REACH_S):
-                found.add("clock")
+        could_be_clock = self.started_at and (stamp.seconds or 0.0) < DAY_S and not stamp.is_short
+        if could_be_clock and -900 <= self.from_clock(stamp.seconds or 0.0) <= (reach_s or _CLOCK_REACH_S):
+            found.add("clock")
         return found
 
     def from_clock(self, time_of_day_s: float) -> float:

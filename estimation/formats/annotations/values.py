@@ -1,6 +1,7 @@
 """Typed values from the cells of a table of annotations."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -11,9 +12,11 @@ from typing import cast
 from estimation.errors import AmbiguousInputError, InputError, Question
 from estimation.formats.annotations.grid import Grid
 from estimation.formats.annotations.times import Meaning, Timeline, in_seconds, is_surely_clock
-from estimation.formats.text.cells import decimal_mark_of, is_missing, parse_number
+from estimation.formats.text.cells import decimal_mark_of, is_missing, parse_number, plain
 from estimation.formats.text.layout import fingerprint
 from estimation.formats.text.stamps import (
+    DAY_S,
+    EPOCH,
     EXCEL_DAYS,
     Stamp,
     from_excel_day,
@@ -57,7 +60,12 @@ class Reader:
         rows, subject = [], ""
         for line, cells in self.grid.rows:
             named = {key: cells[p] for key, p in self.grid.positions.items() if p < len(cells)}
-            texts = {key: text for key, text in named.items() if not is_missing(text)}
+            # A group may be called "none".
+            texts = {
+                key: text
+                for key, text in named.items()
+                if not is_missing(text) or (key == "group" and text.lower() == "none")
+            }
             # A subject may be written only on its first row.
             subject = texts.get("subject") or (
                 subject if any(key in self.grid.positions for key in _TIMES) else ""
@@ -70,6 +78,16 @@ class Reader:
         """By line, the following row of the same subject."""
         by_subject = sorted(self.rows, key=lambda row: row.subject)
         return {row.line: after for row, after in pairwise(by_subject) if row.subject == after.subject}
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        """One spelling for each drug and group, so that `Esmolol` and `esmolol.` are the same."""
+        counts = Counter(text for _, text in self._cells(("drug", "group")))
+        by_use = sorted(
+            counts, key=lambda text: (counts[text], -len(text), text.isascii(), not text.isupper())
+        )
+        usual = {plain(text).casefold().rstrip("."): text for text in by_use}
+        return {text: usual[plain(text).casefold().rstrip(".")] for text in counts}
 
     def title(self, key: str) -> str:
         return self.grid.titles[self.grid.positions[key]]
@@ -195,9 +213,8 @@ class Cells:
             return self.timeline.place(stamp, self.reader.meaning)
         value, unit = parse_number(text, self.reader.decimal_mark) or (None, "")
         is_bare = value is not None and not unit and not factor(self.reader.unit(key), "s")
-        if is_bare and value and EXCEL_DAYS[0] < value < EXCEL_DAYS[1]:
-            if "date" in words(self.reader.title(key)) or self._is_near_start(from_excel_day(value)):
-                return round(self.timeline.from_date(from_excel_day(value)), 0)
+        if is_bare and value and self._is_excel_day(key, value):
+            return round(self.timeline.from_date(from_excel_day(value)), 0)
         return self._seconds(key, text, self.reader.time_unit if is_bare else self.reader.unit(key))
 
     def span_s(self) -> tuple[float | None, float | None]:
@@ -214,9 +231,12 @@ class Cells:
             raise InputError("The end is not after the start. Correct one of them.")
         return start_s, end_s
 
-    def _is_near_start(self, since_epoch_s: float) -> bool:
+    def _is_excel_day(self, key: str, value: float) -> bool:
         start = self.timeline.started_at
-        return bool(start and start.year > 1900 and abs(self.timeline.from_date(since_epoch_s)) < 40 * 86400)
+        is_near = (
+            start is not None and abs(from_excel_day(value) - (start - EPOCH).total_seconds()) < 40 * DAY_S
+        )
+        return EXCEL_DAYS[0] < value < EXCEL_DAYS[1] and (is_near or "date" in words(self.reader.title(key)))
 
     def _seconds(self, key: str, text: str, unit: str) -> float:
         if (seconds := in_seconds(text, unit, self.reader.decimal_mark)) is None:

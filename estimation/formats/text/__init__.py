@@ -9,13 +9,23 @@ from typing import Final, Literal
 from estimation.errors import InputError
 from estimation.formats.format import Format, Source
 from estimation.formats.recording import Recording
-from estimation.formats.text.decoding import decode, is_text
+from estimation.formats.text.decoding import decode, is_garbled, is_text
 from estimation.formats.text.sheets import is_workbook
 
 
 def _starts(pattern: str) -> Callable[[Source], bool]:
     signature = re.compile(pattern, re.IGNORECASE)
     return lambda source: bool(signature.match(decode(source.head[:4096])))
+
+
+def _warnings(recording: Recording) -> tuple[str, ...]:
+    texts = [*(channel.name for channel in recording.channels), *(note.text for note in recording.notes)]
+    if not any(map(is_garbled, texts)):
+        return recording.warnings
+    return (
+        *recording.warnings,
+        "Some titles or comments may show the wrong letters. Save the file as UTF-8.",
+    )
 
 
 def _format(
@@ -32,7 +42,7 @@ def _format(
         parts = getattr(import_module(f"{__name__}.{module}"), function)(source)
         labels = tuple(parts) if len(parts) > 1 else ()
         for label, recording in parts.items():
-            yield label, replace(recording, format=name, parts=labels)
+            yield label, replace(recording, format=name, parts=labels, warnings=_warnings(recording))
 
     def read(source: Source) -> Recording:
         parts = dict(read_parts(source))

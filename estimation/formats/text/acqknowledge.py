@@ -8,12 +8,12 @@ from estimation.formats import limits
 from estimation.formats.format import Source
 from estimation.formats.text.blocks import Parser
 from estimation.formats.text.cells import evident_mark, parse_number, tidy
-from estimation.formats.text.collector import Table
 from estimation.formats.text.columns import Column, Holds
 from estimation.formats.text.decoding import read_chunks
 from estimation.formats.text.delimited import without_ending
 from estimation.formats.text.rows import SPACES, split_line
 from estimation.formats.text.subjects import Parts, collect_parts, with_warnings
+from estimation.formats.text.table import Table
 from estimation.formats.text.titles import known_unit
 from estimation.units import factor
 
@@ -54,7 +54,7 @@ def read(source: Source) -> Parts:
     parser = Parser(columns, separator, len(split_line(lines[skipped], separator)))
     warnings: list[str] = []
     data_chunks = chain([data.split(b"\n", skipped)[-1]], chunks)
-    blocks = map(parser.parse, without_ending(data_chunks, separator, warnings, ends_lines=True))
+    blocks = map(parser.parse, without_ending(data_chunks, separator, warnings))
     table = Table("acqknowledge-text", columns, "", source.answers, rate_hz=float(f"{1 / step_s:.6g}"))
     parts = collect_parts(table, blocks)
     if promised and (found := len(parts[""].channels[0].samples)) < promised:

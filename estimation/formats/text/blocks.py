@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from estimation.arrays import FloatArray
+from estimation.arrays import FloatArray, IntArray
 from estimation.formats.text.cells import is_missing, parse_number, tidy
 from estimation.formats.text.columns import Column, Holds
 from estimation.formats.text.rows import SPACES, split_line, split_rows
@@ -28,6 +28,14 @@ class Block:
     count: int
     values: dict[int, Any]  # by position: floats, or an array of str objects for subjects and notes
     comments: list[tuple[int, str]] = field(default_factory=list)  # (row, a cell after the last column)
+
+
+def select_rows(block: Block, rows: IntArray) -> Block:
+    """`rows` are in rising order."""
+    places = np.searchsorted(rows, [row for row, _ in block.comments]).tolist()
+    pairs = zip(places, block.comments, strict=True)
+    comments = [(place, text) for place, (row, text) in pairs if place < len(rows) and rows[place] == row]
+    return Block(len(rows), {position: values[rows] for position, values in block.values.items()}, comments)
 
 
 @dataclass

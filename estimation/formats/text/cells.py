@@ -14,7 +14,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(n/a|[a-z/0]+[!?])|#+|-?1\.#(ind|inf|qnan)\d*
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b-\x1f\x7f\u200b\ufeff]")
 _NUMBER = re.compile(
     r"(?P<digits>[-+]?(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*(?<!,)|[.,]\d+))(?P<power>[eE][-+]?\d+)?"
-    r"\s*(?P<unit>(?:[^\W\d_]|[%°/])[\w%°/.·*^ -]{0,19})?"
+    r"\s*(?P<unit>(?:[^\W\d_]|[%°]|/(?!\d))[\w%°/.·*^ -]{0,19})?"
 )
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _OTHER_MARK = {".": ",", ",": "."}

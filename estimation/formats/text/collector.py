@@ -1,53 +1,25 @@
 """Collect one subject's rows, block by block, and make a recording of them."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
-from estimation.arrays import BoolArray, FloatArray, IntArray
+from estimation.arrays import BoolArray, FloatArray
 from estimation.channel import Channel, Segment
 from estimation.errors import InputError
-from estimation.formats.recording import Note, Recording
+from estimation.formats.recording import Recording
 from estimation.formats.spool import Spool
-from estimation.formats.text.blocks import Block
-from estimation.formats.text.cells import is_missing
-from estimation.formats.text.clock import SLOWEST_WAVE_STEP_S, Clock, Midnights, answered_rate_hz
-from estimation.formats.text.columns import Column, Holds, holds_readings
-from estimation.formats.text.sampling import Sampling, anchors, typical_step, went_back
+from estimation.formats.text.blocks import Block, select_rows
+from estimation.formats.text.clock import SLOWEST_WAVE_STEP_S, Midnights, answered_rate_hz
+from estimation.formats.text.columns import Holds, holds_readings
+from estimation.formats.text.notes import Notes
+from estimation.formats.text.readings import continued
+from estimation.formats.text.sampling import Sampling, anchors, time_of_row, typical_step
+from estimation.formats.text.table import Table
 
-MAX_NOTES = 20_000
 NOMINAL_STEP_S = 60.0
 _WINDOW_ROWS = 1 << 18
-
-
-@dataclass(frozen=True)
-class Table:
-    """All that is known about a table before its rows are read."""
-
-    format: str
-    columns: list[Column]
-    shape: str
-    answers: Mapping[str, str]
-    clock: Clock | None = None
-    wall_clock: Clock | None = None
-    rate_hz: float | None = None  # as the header states it
-
-    def positions(self, holds: Holds) -> list[int]:
-        return [position for position, column in enumerate(self.columns) if column.holds is holds]
-
-
-def split_comments(cell: str) -> list[str]:
-    """The comments in a cell such as `#* start #2 flush`, which is how LabChart writes them."""
-    return [text.strip() for text in re.split(r"(?:^|\s)#(?:\*|\d+)(?=\s|$)", cell) if text.strip()]
-
-
-def time_of_row(segments: list[Segment], rows: list[int]) -> list[float]:
-    within = np.searchsorted([segment.first for segment in segments], rows, side="right") - 1
-    pairs = zip(rows, (segments[index] for index in within), strict=True)
-    return [segment.start_s + (row - segment.first) / segment.rate_hz for row, segment in pairs]
 
 
 class Collector:
@@ -59,8 +31,7 @@ class Collector:
         dtype = np.float64 if self._titled_readings else np.float32
         self._spools = {position: Spool(dtype) for position in table.positions(Holds.SIGNAL)}
         self._present: set[int] = set()
-        self._notes: list[tuple[int, str]] = []
-        self._last_note: dict[int, str] = {}
+        self._notes = Notes(table.positions(Holds.NOTES))
         self._times_s: list[FloatArray] = []
         self._sampling = Sampling()
         self._midnights = Midnights()
@@ -79,7 +50,7 @@ class Collector:
             spool.append(block.values[position])
             if position not in self._present and np.isfinite(block.values[position]).any():
                 self._present.add(position)
-        self._add_notes(block)
+        self._notes.add(block, self.count)
         self.count += block.count
         if clock and times_s is not None:
             self._note_wall_clock(block, times_s)
@@ -107,6 +78,7 @@ class Collector:
             self._sampling.add(np.concatenate([np.empty(0), *self._times_s]))
             segments = self._sampling.segments()
             self.warnings += self._sampling.warnings
+            self._compare_rates(max(segments, key=lambda segment: segment.count).rate_hz)
             return self._waveforms(channels, segments)
         if timed and (self._titled_readings or self.count < 50 or np.isfinite(self._step_s()[0])):
             return self._readings(channels, np.concatenate(self._times_s))
@@ -130,24 +102,19 @@ class Collector:
                 empty &= np.isnan(block.values[position])
         return empty
 
-    def _add_notes(self, block: Block) -> None:
-        notes = [(row, text) for row, cell in block.comments for text in split_comments(cell)]
-        for position in self.table.positions(Holds.NOTES) if block.count else ():
-            texts = block.values[position]
-            # A label that runs down the rows is one note, where it starts.
-            changes = np.flatnonzero(
-                texts != np.append(np.array([self._last_note.get(position)]), texts[:-1])
-            )
-            notes += [(row, texts[row]) for row in changes.tolist() if not is_missing(texts[row])]
-            self._last_note[position] = texts[-1]
-        self._notes += [(self.count + row, text) for row, text in notes[: MAX_NOTES + 1 - len(self._notes)]]
-
     def _note_wall_clock(self, block: Block, times_s: FloatArray) -> None:
         wall = self.table.wall_clock
         if wall and wall is not self.table.clock and self._wall_at_zero is None:
             zero_s = wall.seconds(block.values) - times_s
             if len(known := zero_s[np.isfinite(zero_s)]):
                 self._wall_at_zero = wall.moment(float(known[0]))
+
+    def _compare_rates(self, rate_hz: float) -> None:
+        stated_hz = self.table.rate_hz
+        if "rate_hz" in self.table.answers:
+            stated_hz = answered_rate_hz(self.table.answers, self.table.shape)
+        if stated_hz and abs(stated_hz / rate_hz - 1) > 0.01:
+            self.warnings.append(f"The time column gives {rate_hz:g} Hz, not {stated_hz:g} Hz, and was used.")
 
     def _step_s(self) -> tuple[float, int]:
         rows, stamps = anchors(np.concatenate(self._times_s))
@@ -170,14 +137,14 @@ class Collector:
         origin_s, started_at = self._origin(segments[0].start_s)
         segments = [replace(segment, start_s=round(segment.start_s - origin_s, 6)) for segment in segments]
         channels = [replace(channel, segments=tuple(segments)) for channel in channels]
-        return self._recording(channels, time_of_row(segments, [row for row, _ in self._notes]), started_at)
+        return self._recording(channels, time_of_row(segments, self._notes.rows), started_at)
 
     def _readings(self, channels: list[Channel], times_s: FloatArray) -> Recording:
         rows = np.flatnonzero(np.isfinite(times_s))
         if self.table.clock and len(rows) < self.count:
             self.warnings.append(f"Rows left out because they have no time: {self.count - len(rows):,}.")
         if self.table.clock and self.table.clock.counts == "elapsed":
-            times_s[rows] = self._continued(times_s[rows])
+            times_s[rows] = continued(times_s[rows], self.warnings)
         origin_s, started_at = self._origin(float(times_s[rows].min()))
         times_s = np.round(times_s - origin_s, 3 if self.table.clock is self.table.wall_clock else 6)
         rows = rows[np.argsort(times_s[rows], kind="stable")]
@@ -185,41 +152,11 @@ class Collector:
         channels = [
             replace(channel, samples=channel.samples[rows], times_s=ordered_s) for channel in channels
         ]
-        return self._recording(channels, [float(times_s[row]) for row, _ in self._notes], started_at)
-
-    def _continued(self, times_s: FloatArray) -> FloatArray:
-        """Times that start again, as at a second visit, are made to follow on. Other disorder is sorted later."""
-        steps_s = np.diff(times_s)
-        back = np.flatnonzero(steps_s < 0)
-        if not len(back) or len(back) > len(steps_s) / 4 or not (steps_s > 0).any():
-            return times_s
-        step_s = float(np.median(steps_s[steps_s > 0]))
-        restarts = back[(times_s[back + 1] < times_s[0] + step_s) & (steps_s[back] < -2 * step_s)]
-        shifts_s = np.zeros(len(times_s))
-        shifts_s[restarts + 1] = step_s - steps_s[restarts]
-        if len(restarts):
-            self.warnings.append(went_back(len(restarts)))
-        if len(restarts) < len(back):
-            self.warnings.append("Some rows were out of order and have been sorted by time.")
-        return times_s + np.cumsum(shifts_s)
+        return self._recording(channels, [float(times_s[row]) for row in self._notes.rows], started_at)
 
     def _recording(
         self, channels: list[Channel], notes_s: list[float], started_at: datetime | None
     ) -> Recording:
-        timed = zip(notes_s, (text for _, text in self._notes[:MAX_NOTES]), strict=False)
-        notes = tuple(
-            Note(time_s, text) for time_s, text in sorted(note for note in timed if np.isfinite(note[0]))
-        )
-        if len(self._notes) > MAX_NOTES:
-            self.warnings.append(f"Only the first {MAX_NOTES:,} comments are kept.")
-        return Recording(
-            self.table.format, tuple(channels), notes, started_at, tuple(self.warnings), self.table.shape
-        )
-
-
-def select_rows(block: Block, rows: IntArray) -> Block:
-    """`rows` are in rising order."""
-    places = np.searchsorted(rows, [row for row, _ in block.comments]).tolist()
-    pairs = zip(places, block.comments, strict=True)
-    comments = [(place, text) for place, (row, text) in pairs if place < len(rows) and rows[place] == row]
-    return Block(len(rows), {position: values[rows] for position, values in block.values.items()}, comments)
+        warnings = (*self.warnings, *self._notes.warnings())
+        notes = self._notes.placed(notes_s)
+        return Recording(self.table.format, tuple(channels), notes, started_at, warnings, self.table.shape)

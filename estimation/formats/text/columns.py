@@ -48,7 +48,7 @@ def describe_column(position: int, title: str, unit: str, cells: list[str], deci
     column = Column(shown or f"Column {position + 1}", unit, kind=kind_of(name) if name else "untitled")
     column.examples = tuple("" if is_missing(cell) else cell for cell in cells)
     column.decimal_mark = evident_mark(column.examples) or decimal_mark
-    column.holds = _what_it_holds(column)
+    column.holds = _what_it_holds(column, position == 0)
     if column.holds in (Holds.SIGNAL, Holds.TIME):
         column.unit = column.unit or _unit_in_cells(column.examples)
     if column.kind == "time" and not column.unit:
@@ -56,7 +56,7 @@ def describe_column(position: int, title: str, unit: str, cells: list[str], deci
     return column
 
 
-def _what_it_holds(column: Column) -> Holds:
+def _what_it_holds(column: Column, is_first: bool) -> Holds:
     cells = [cell for cell in column.examples if cell]
     is_id = words(column.name) in ("id", "code") and len(set(cells)) < len(cells)
     if column.kind == "personal":
@@ -71,10 +71,10 @@ def _what_it_holds(column: Column) -> Holds:
         return Holds.NOTES
     if not numeric:
         return Holds.NOTHING
-    return _numeric_use(column) if cells else Holds.SIGNAL
+    return _numeric_use(column, is_first) if cells else Holds.SIGNAL
 
 
-def _numeric_use(column: Column) -> Holds:
+def _numeric_use(column: Column, is_first: bool) -> Holds:
     numbers = column.numbers()
     steps = np.diff(numbers[np.isfinite(numbers)])
     ordered = not len(steps) or max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.7
@@ -87,7 +87,8 @@ def _numeric_use(column: Column) -> Holds:
         column.unit = "min"
         return Holds.TIME
     rises = len(steps) >= 8 and np.mean(steps >= 0) > 0.98 and np.mean(steps > 0) > 0.05
-    if not rises or column.kind not in ("", "untitled", "index"):
+    could_be_time = column.kind in ("untitled", "index") or (not column.kind and (is_first or column.unit))
+    if not (rises and could_be_time):
         return Holds.SIGNAL
     typical = np.median(steps[steps > 0])
     steady = np.mean(np.abs(steps[steps > 0] - typical) < 0.6 * typical) > 0.9

@@ -1,6 +1,7 @@
 """From a file's bytes to UTF-8 text whose lines end in a line feed."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,6 +9,18 @@ from estimation.errors import InputError
 from estimation.progress import Progress, silent
 
 CHUNK_BYTES = 1 << 22
+CODE_PAGES = (
+    ("cp1252", "Western European"),
+    ("cp1250", "Central European"),
+    ("cp1251", "Cyrillic"),
+    ("cp1253", "Greek"),
+    ("gbk", "Simplified Chinese"),
+    ("cp950", "Traditional Chinese"),
+    ("cp932", "Japanese"),
+    ("cp949", "Korean"),
+)
+# Western words never have so many accents and signs in a row; Japanese kana each begin with the byte of ƒ.
+_GARBLED = re.compile("[\xa1-\xff]{4}|ƒ.ƒ|\ufffd")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -44,8 +57,15 @@ def _with_line_feeds(text: bytes) -> bytes:
     return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
-def decode(content: bytes) -> str:
+def is_garbled(text: str) -> bool:
+    """Whether the text looks like another script read as Windows-1252."""
+    return bool(_GARBLED.search(text))
+
+
+def decode(content: bytes, code_page: str | None = None) -> str:
     """A byte-order mark decides; then UTF-8 where it is valid, and Windows-1252 where it is not."""
+    if code_page:
+        return _with_line_feeds(content).decode(code_page, "replace")
     if encoding := _wide_encoding(content):
         content = content.decode(encoding, "replace").encode()
     return _with_line_feeds(content).decode("utf-8-sig", "as_windows_1252")

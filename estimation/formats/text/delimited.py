@@ -10,12 +10,12 @@ from estimation.errors import InputError
 from estimation.formats.text.blocks import Parser
 from estimation.formats.text.cells import decimal_mark_of, parse_number
 from estimation.formats.text.clock import answered_rate_hz, find_clocks
-from estimation.formats.text.collector import Table
 from estimation.formats.text.columns import Column, Holds, describe_column, holds_readings
 from estimation.formats.text.layout import Layout, find_layout, fingerprint
 from estimation.formats.text.rows import find_separator, is_footer, split_line, split_rows
 from estimation.formats.text.stamps import is_day_first, parse_stamp
 from estimation.formats.text.subjects import Parts, collect_parts, with_warnings
+from estimation.formats.text.table import Table
 from estimation.units import S_PER, spelling
 
 SAMPLE_ROWS = 600
@@ -137,10 +137,8 @@ def _spread_rows(chunk: bytes, separator: str) -> list[list[str]]:
     return [split_line(line.decode(), separator) for line in lines[:: len(lines) // 500 + 1]]
 
 
-def without_ending(
-    chunks: Iterable[bytes], separator: str, warnings: list[str], ends_lines: bool = False
-) -> Iterator[bytes]:
-    """The chunks without a footer or a broken last row. `ends_lines`: a whole file ends its last line."""
+def without_ending(chunks: Iterable[bytes], separator: str, warnings: list[str]) -> Iterator[bytes]:
+    """The chunks without a footer or a broken last row."""
     last = b""
     for chunk in chunks:
         if last:
@@ -149,7 +147,7 @@ def without_ending(
     start = last.rfind(b"\n", 0, max(len(last) - 8192, 0)) + 1
     *lines, unfinished = last[start:].decode().split("\n")
     if unfinished.strip(" \0\x1a") and not is_footer(unfinished):
-        if ends_lines or _is_cut(unfinished, lines[-50:], separator):
+        if _is_cut(unfinished, lines[-50:], separator):
             warnings.append(CUT_SHORT)
         else:
             lines.append(unfinished)

@@ -15,10 +15,10 @@ from estimation.formats.recording import Note, Recording
 from estimation.formats.spool import Spool
 from estimation.formats.text.blocks import Parser
 from estimation.formats.text.cells import evident_mark, parse_number, tidy
-from estimation.formats.text.collector import MAX_NOTES, split_comments
 from estimation.formats.text.columns import Column, Holds
 from estimation.formats.text.decoding import read_chunks
 from estimation.formats.text.delimited import without_ending
+from estimation.formats.text.notes import MAX_NOTES, split_comments
 from estimation.formats.text.stamps import EXCEL_DAYS, from_excel_day, moment
 from estimation.formats.text.subjects import Parts
 from estimation.formats.text.titles import known_unit
@@ -65,7 +65,9 @@ class _Export:
             for position, track in tracks.items():
                 track.spool.append(block.values[position])
             for row, cell in block.comments[: max(MAX_NOTES - len(self.notes), 0)]:
-                self.notes += [Note(start_s + (count + row) / rate_hz, text) for text in split_comments(cell)]
+                self.notes += [
+                    Note(round(start_s + (count + row) / rate_hz, 6), text) for text in split_comments(cell)
+                ]
             count += block.count
         for track in tracks.values():
             track.segments.append(Segment(start_s, track.spool.count - count, count, rate_hz))
@@ -84,7 +86,7 @@ class _Export:
 
 def read(source: Source) -> Parts:
     export = _Export()
-    chunks = without_ending(read_chunks(source.path, source.progress), "\t", export.warnings, ends_lines=True)
+    chunks = without_ending(read_chunks(source.path, source.progress), "\t", export.warnings)
     for (_, header), pieces in groupby(_under_headers(chunks), key=lambda piece: piece[:2]):
         data = (chunk for _, _, chunk in pieces)
         export.add_block(_parse_header(header), next(data), data)

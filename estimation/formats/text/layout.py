@@ -120,7 +120,7 @@ def _fit_titles(titles: list[str], width: int, body: list[list[str]]) -> list[st
         if counts and len(titles) == width - 1:  # R gives its row numbers no title
             return ["", *titles]
         raise InputError(
-            f"The table has {len(titles)} titles but {width} cells in a row. If commas are both its separator "
-            "and its decimal mark, save it with semicolons; otherwise give each column a title."
+            f"The table has {len(titles)} titles but {width} cells in a row. If commas are both its "
+            "separator and its decimal mark, save it with semicolons; otherwise title each column."
         )
     return titles + [""] * (width - len(titles))

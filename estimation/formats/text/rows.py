@@ -11,7 +11,7 @@ SPACES = " "  # any run of spaces and tabs
 ONE_COLUMN = "\x1f"  # a separator that no line holds
 _LINES_IN_A_CELL = 8
 _FOOTER = re.compile(
-    r"\W*(grand total|totals?|sum|mean|average|avg|median|sd|std|sem|min|max|minimum|maximum|count|end of \w+)"
+    r"\W*((grand )?totals?|sum|mean|average|avg|median|sd|std|sem|(min|max)(imum)?|count|end of \w+)"
     r"\s*([:=,;|\"\t]|\s[-\d]|$)|```",
     re.IGNORECASE,
 )
@@ -25,7 +25,9 @@ def is_footer(line: str) -> bool:
 def find_separator(lines: list[str], answers: Mapping[str, str], shape: str = "") -> str:
     if lines and (stated := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE)):
         return stated[1] if stated[1] in ",;\t| " else ","
-    filled = [re.sub(r'"[^"]*"', "0", line) for line in lines if line.strip(" \t,;") and not is_footer(line)]
+    filled = [
+        re.sub(r'"[^"]*"', "0.0", line) for line in lines if line.strip(" \t,;") and not is_footer(line)
+    ]
     body = filled[len(filled) // 2 :][-200:]
 
     def in_most(found: Iterator[object]) -> bool:

@@ -27,7 +27,7 @@ def anchors(times_s: FloatArray) -> tuple[IntArray, FloatArray]:
 
 
 def typical_step(rows: IntArray, stamps: FloatArray) -> float:
-    """Time from row to row, over spans long enough to see past rounding and short enough to miss most gaps."""
+    """Time from row to row, over spans that see past rounding yet miss most gaps."""
     if len(rows) < 2:
         return float("nan")
     lag = int(np.clip(len(rows) // 8, 1, 60))
@@ -83,7 +83,7 @@ class Sampling:
             self._runs[-1].stamps.append(stamps[kept])
         if len(self._runs) > MAX_SEGMENTS:
             raise InputError(
-                f"The time column jumps more than {MAX_SEGMENTS:,} times. Export the recording at a fixed rate."
+                f"The time column jumps more than {MAX_SEGMENTS:,} times. Export it at a fixed rate."
             )
 
     def segments(self) -> list[Segment]:
@@ -113,6 +113,12 @@ class Sampling:
                 f"The time stamps are uneven, by up to {worst_s:.2g} s. Samples are taken as evenly spaced."
             )
         return segments
+
+
+def time_of_row(segments: list[Segment], rows: list[int]) -> list[float]:
+    within = np.searchsorted([segment.first for segment in segments], rows, side="right") - 1
+    pairs = zip(rows, (segments[index] for index in within), strict=True)
+    return [segment.start_s + (row - segment.first) / segment.rate_hz for row, segment in pairs]
 
 
 def went_back(count: int) -> str:

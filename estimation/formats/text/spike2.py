@@ -43,7 +43,7 @@ def read(source: Source) -> Parts:
     waves: dict[str, _Wave] = {}
     warnings: list[str] = []
     wave, running = None, False
-    chunks = without_ending(read_chunks(source.path, source.progress), "\t", warnings, ends_lines=True)
+    chunks = without_ending(read_chunks(source.path, source.progress), "\t", warnings)
     for row, values in _worded_rows_and_values(chunks):
         if row[1:2] == ["Waveform"] and len(row) > 5 and row[0].isdecimal() and (rate_hz := _number(row[5])):
             limits.check_rate(rate_hz)

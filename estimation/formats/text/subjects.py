@@ -8,9 +8,10 @@ import numpy as np
 
 from estimation.errors import InputError
 from estimation.formats.recording import Recording
-from estimation.formats.text.blocks import Block
-from estimation.formats.text.collector import Collector, Table, select_rows
+from estimation.formats.text.blocks import Block, select_rows
+from estimation.formats.text.collector import Collector
 from estimation.formats.text.columns import Holds
+from estimation.formats.text.table import Table
 
 MAX_SUBJECTS = 10_000
 _LIKE_A_NAME = re.compile(

@@ -23,10 +23,11 @@ _KINDS = {
     "name": r"((patient|subject|participant|first|last|full|family|given) ?)?names?",
     "subject": r"(subject|subj|patient|pat|animal|participant|pig|rat|mouse|dog|case|volunteer)"
     r"( ?(id|code|no|nr|number))?",
-    "index": r"|index|idx|unnamed \d+|row|no|nr|n|samples?( (no|nr|number|index|interval))?|beat( (no|nr|number))?",
+    "index": r"|index|idx|unnamed \d+|row|no|nr|n|samples?( (no|nr|number|index|interval))?"
+    r"|beat( (no|nr|number))?",
     "date": r"(\w+ )?(date|datum)",
-    "time": rf"((elapsed|relative|rel|clock|local|beat|sample|measurement|recording|unix|date|date and) ?)?({_TIME})"
-    rf"( .*)?|({_DURATION})( (from|since|after|elapsed)\b.*)?",
+    "time": rf"((elapsed|relative|rel|clock|local|beat|sample|measurement|recording|unix|date|date and) ?)?"
+    rf"({_TIME})( .*)?|({_DURATION})( (from|since|after|elapsed)\b.*)?",
     "marker": r"(event )?(markers?|marks?|comments?|events?|notes?|labels?|annotations?|remarks?)( text)?"
     r"|phase|period|condition|task|stage",
     "reading": r"(.* )?(sys\w*|dia|diast\w*|[sd][ab]p|map|mbp|mean|hr|heart ?rate|pulse|co|sv|ibi|svv|"

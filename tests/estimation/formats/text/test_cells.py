@@ -1,0 +1,44 @@
+import pytest
+
+from estimation.formats.text.cells import parse_number
+from estimation.formats.text.titles import split_title
+from estimation.units import factor
+
+
+@pytest.mark.parametrize(
+    "cell", ["1234.5", "1234,5", "1,234.5", "1.234,5", "1\xa0234,5", "1'234.5", "１２３４.５", "1.2345e+003"]
+)
+@pytest.mark.parametrize("mark", ".,")
+def test_a_number_that_shows_its_own_decimal_mark(cell, mark):
+    assert parse_number(cell, mark) == (1234.5, "")
+
+
+@pytest.mark.parametrize("cell", ["120/80", "1.2.3", "12,34,5", "<5", "10:15", "1e999", "2024-03-05"])
+def test_what_is_not_a_number(cell):
+    assert parse_number(cell) is None
+
+
+@pytest.mark.parametrize(
+    ("title", "name", "unit"),
+    [
+        ("abp_mmHg", "abp", "mmHg"),
+        ("ABP (mm Hg)", "ABP", "mmHg"),
+        ("abp[kPa]", "abp", "kPa"),
+        ("flow_ml_s", "flow", "mL/s"),
+        ("co_L_min", "co", "L/min"),
+        ("CO in l/min", "CO", "L/min"),
+        ("Time, s", "Time", "s"),
+        ("Sys(mmHg):Pressure", "Sys:Pressure", "mmHg"),
+        ("HR (AP)(bpm)", "HR (AP)", "bpm"),
+        ("MCA L", "MCA L", ""),
+        ("ECG V", "ECG V", ""),
+        ("abp_min", "abp_min", ""),
+    ],
+)
+def test_units_in_titles(title, name, unit):
+    assert split_title(title) == (name, unit)
+
+
+@pytest.mark.parametrize("unit", ["L/min", "l per minute", "L·min⁻¹", "lpm", "litres/min"])
+def test_spellings_of_a_unit(unit):
+    assert factor(unit, "mL/min") == 1000
