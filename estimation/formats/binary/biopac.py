@@ -8,6 +8,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from estimation.formats.recording import Note, Recording
 
 REVISIONS = range(30, 300)
 MAX_DIVIDER = 1 << 14
-MAX_HEADER_READS = 300_000
+MAX_HEADER_READS = 1_000_000
 APPEND_MARKER = "apnd"
 _DEFAULT_APPEND_TEXT = re.compile(r"Segment \d+")
 
@@ -37,8 +38,10 @@ def recognises(source: Source) -> bool:
 class _GuardedFile(io.FileIO):
     """bioread trusts the lengths and counts in a header, and a corrupt one can ask for any number."""
 
-    size = 0
-    reads_left: float = MAX_HEADER_READS
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.size = path.stat().st_size
+        self.reads_left: float = min(10_000 + self.size // 50, MAX_HEADER_READS)
 
     def read(self, count: int | None = -1, /) -> bytes:
         self.reads_left -= 1
@@ -52,7 +55,6 @@ def read(source: Source) -> Recording:
 
     logging.getLogger("bioread").disabled = True  # it logs what it reads from a header
     with _GuardedFile(source.path) as file:
-        file.size = source.path.stat().st_size
         reader = Reader.read_headers(file)
         file.reads_left = math.inf
         if reader.datafile is None:

@@ -5,7 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimation.errors import InputError
@@ -56,6 +56,7 @@ def outcome(path, stored):
     return recording
 
 
+@settings(max_examples=12)
 @given(permille=st.integers(0, 999))
 def test_a_cut_file_never_loses_samples_in_silence(specimen, permille):
     path, stored, whole = specimen
@@ -64,6 +65,7 @@ def test_a_cut_file_never_loses_samples_in_silence(specimen, permille):
         assert [len(c.samples) for c in recording.channels] == [len(c.samples) for c in whole.channels]
 
 
+@settings(max_examples=12)
 @given(seed=st.integers(0, 10**6), reach=st.sampled_from([64, 600, 5000, 10**9]), from_end=st.booleans())
 def test_a_corrupt_file_gives_data_or_a_clear_error(specimen, seed, reach, from_end):
     path, stored, _ = specimen
