@@ -1,7 +1,7 @@
 """All that an analysis depends on besides the samples."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 ParameterValue = float | int | bool | str | None
 
@@ -21,3 +21,7 @@ class Settings:
     # Given both, the catheter's distortion is undone before beats are found.
     line_natural_hz: float | None = None
     line_damping: float | None = None
+
+    def without_line_correction(self) -> "Settings":
+        """For a second pressure, which came through a catheter of its own."""
+        return replace(self, line_natural_hz=None, line_damping=None)

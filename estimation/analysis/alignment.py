@@ -23,7 +23,7 @@ def in_standard_unit(channel: Channel, values: Samples) -> FloatArray:
 
 def has_times(channel: Channel, time_s: FloatArray) -> bool:
     """Whether the channel is a column of the table whose rows have these times."""
-    return len(channel.samples) == len(time_s) and np.array_equal(times_of(channel), time_s)
+    return len(channel.samples) == len(time_s) and np.array_equal(times_of(channel), time_s, equal_nan=True)
 
 
 def nearest_reading(channel: Channel, time_s: FloatArray, within_s: float) -> FloatArray:

@@ -113,11 +113,15 @@ def _names(methods: Sequence[str] | None) -> Sequence[str] | None:
 
 def _numbers(name: str, values: ArrayLike) -> Samples:
     """A row of floats. A long float32 array is not copied."""
+    dtype = getattr(values, "dtype", None)
+    if getattr(dtype, "kind", "f") in "mMc":
+        raise InputError(f"{name} must hold plain numbers, not {dtype}. Give times in seconds.")
     try:
-        is_float32 = getattr(values, "dtype", None) == np.float32
-        numbers = np.asarray(values, dtype=np.float32 if is_float32 else np.float64)
+        numbers = np.asarray(values, dtype=np.float32 if dtype == np.float32 else np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold only numbers, with NaN for missing ones: {error}.") from error
+    if isinstance(values, np.ma.MaskedArray):
+        numbers = np.where(values.mask, np.nan, numbers)
     if numbers.ndim == 2 and 1 in numbers.shape:
         numbers = numbers.ravel()
     if numbers.ndim != 1:
@@ -154,6 +158,8 @@ def _frame(result: AnalysisResult, settings: Settings) -> pd.DataFrame:
     if settings.methods is not None:
         for name, why in result.skipped.items():
             warnings.warn(f"{name} was left out: it {why}.", stacklevel=3)
+    for text in result.warnings:
+        warnings.warn(text, stacklevel=3)
     result.beats.attrs = {
         "skipped": result.skipped,
         "warnings": list(result.warnings),

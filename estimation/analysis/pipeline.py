@@ -1,13 +1,18 @@
 """One run: beats, then each method that applies, into one table."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from estimation.analysis.plan import check_settings
-from estimation.analysis.signals import gather_inputs, pressure_channel, reference_co_l_min
+from estimation.analysis.signals import (
+    gather_inputs,
+    pressure_channel,
+    reference_co_l_min,
+    without_unreadable_extras,
+)
 from estimation.beats import rate_warning
 from estimation.beats.line import check_line
 from estimation.beats.variation import variation_columns
@@ -45,18 +50,20 @@ def analyse_recording(
     `aortic` is a separate aortic recording of the same subject, from which `modelflow_lv` takes Rao.
     """
     check_settings(settings)
+    recording, left_out = without_unreadable_extras(recording)
     inputs = gather_inputs(recording, settings, aortic, part_of(progress, 0, _BEATS_SHARE))
-    return analyse_inputs(inputs, recording, part_of(progress, _BEATS_SHARE, 1))
+    result = analyse_inputs(inputs, recording, part_of(progress, _BEATS_SHARE, 1))
+    return replace(result, warnings=(*left_out, *result.warnings))
 
 
 def analyse_inputs(inputs: Inputs, recording: Recording, progress: Progress = silent) -> AnalysisResult:
     chosen = check_settings(inputs.settings)
     columns = _beat_columns(inputs, recording)
     estimates, skipped = {}, {}
-    for done, (name, parameters) in enumerate(chosen.items()):
+    for done, name in enumerate(chosen):
         progress(done / len(chosen))
         try:
-            estimates[name] = _run(METHODS[name], inputs, parameters)
+            estimates[name] = _run(METHODS[name], inputs, chosen[name])
         except CannotRunError as reason:
             skipped[name] = str(reason)
     if not estimates:
@@ -65,16 +72,13 @@ def analyse_inputs(inputs: Inputs, recording: Recording, progress: Progress = si
         columns |= _method_columns(METHODS[name], estimate, inputs)
     findings = _line_findings(inputs, recording)
     findings |= {name: each.findings for name, each in estimates.items() if each.findings}
+    warnings = _beat_warnings(inputs, recording) + [
+        text for each in estimates.values() for text in each.warnings
+    ]
+    parameters = {name: chosen[name] | each.worked_out for name, each in estimates.items()}
     progress(1.0)
     return AnalysisResult(
-        pd.DataFrame(columns, copy=False),
-        skipped,
-        (
-            *_beat_warnings(inputs, recording),
-            *(text for each in estimates.values() for text in each.warnings),
-        ),
-        findings,
-        {name: chosen[name] | each.worked_out for name, each in estimates.items()},
+        pd.DataFrame(columns, copy=False), skipped, tuple(dict.fromkeys(warnings)), findings, parameters
     )
 
 

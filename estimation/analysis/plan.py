@@ -14,6 +14,7 @@ _HIGHEST = {"age_years": 125, "weight_kg": 1000, "height_cm": 275}
 def check_settings(settings: Settings) -> dict[str, dict[str, ParameterValue]]:
     """The methods asked for, in the table's order, each with all its parameters. Raises `InputError`."""
     _check_subject(settings)
+    _check_line_and_exclusions(settings)
     chosen = (
         list(METHODS) if settings.methods is None else [get_method(name).name for name in settings.methods]
     )
@@ -26,6 +27,14 @@ def check_settings(settings: Settings) -> dict[str, dict[str, ParameterValue]]:
         for name, method in METHODS.items()
         if name in chosen
     }
+
+
+def _check_line_and_exclusions(settings: Settings) -> None:
+    if (settings.line_natural_hz is None) != (settings.line_damping is None):
+        raise InputError("Correcting the line takes both its natural frequency and its damping.")
+    for span in settings.excluded_s:
+        if len(span) != 2 or not span[0] <= span[1]:
+            raise InputError(f"An excluded stretch is a start and a later end, in seconds, not {list(span)}.")
 
 
 def _check_subject(settings: Settings) -> None:

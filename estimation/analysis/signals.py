@@ -1,6 +1,7 @@
 """From a recording's channels, by their roles, to the inputs of the methods."""
 
 from collections import Counter
+from dataclasses import replace
 
 from estimation.analysis.alignment import has_times, mean_over_beats, nearest_reading, times_of
 from estimation.arrays import FloatArray
@@ -12,8 +13,10 @@ from estimation.formats.recording import Recording
 from estimation.methods.inputs import Inputs
 from estimation.progress import Progress, part_of
 from estimation.settings import Settings
+from estimation.units import standard_scale
 
 _TABLE_ROLES = (Role.SYSTOLIC, Role.DIASTOLIC, Role.HEART_RATE)
+_EXTRA_ROLES = (Role.LV, Role.VENOUS, Role.FLOW, Role.REFERENCE_CO, Role.REFERENCE_SV)
 # A monitor writes each of its numbers on its own clock, every few seconds.
 _SAME_READING_S = 10.0
 _VENOUS_READING_S = 60.0
@@ -28,13 +31,28 @@ def _first_waveform(recording: Recording, role: Role) -> Channel | None:
     return next((channel for channel in recording.with_role(role) if channel.segments), None)
 
 
+def without_unreadable_extras(recording: Recording) -> tuple[Recording, list[str]]:
+    """A flow probe left in volts is no reason to refuse the pressure: it is left out, with a warning."""
+    main = pressure_channel(recording)
+    kept, warnings = [], []
+    for channel in recording.channels:
+        try:
+            if channel.role in _EXTRA_ROLES and channel is not main:
+                standard_scale(channel)
+            kept.append(channel)
+        except InputError as error:
+            warnings.append(f"{error} Until then it is left out.")
+    return replace(recording, channels=tuple(kept)), warnings
+
+
 def gather_inputs(
     recording: Recording, settings: Settings, aortic: Recording | None, progress: Progress
 ) -> Inputs:
     arterial, ventricle = _first_waveform(recording, Role.ARTERIAL), _first_waveform(recording, Role.LV)
     split = 0.5 if arterial and ventricle else 1.0 if arterial else 0.0
+    for_lv = settings.without_line_correction() if arterial else settings
     found = find_beats(arterial, settings, part_of(progress, 0, split)) if arterial else None
-    lv = find_beats(ventricle, settings, part_of(progress, split, 1)) if ventricle else None
+    lv = find_beats(ventricle, for_lv, part_of(progress, split, 1)) if ventricle else None
     beats = found if found is not None else lv if lv is not None else _table_rows(recording, settings)
     _refuse_without_usable_beats(beats, (arterial or ventricle or recording.with_role(Role.SYSTOLIC)[0]).name)
     venous = recording.with_role(Role.VENOUS)

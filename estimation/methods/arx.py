@@ -111,13 +111,15 @@ def _factorised(products: FloatArray) -> tuple[FloatArray, FloatArray, FloatArra
 
 
 @njit(cache=True, error_model="numpy")
-def weigh(products: FloatArray, count: int, noise_mmhg: float) -> None:
+def weigh(products: FloatArray, count: int, noise_share: float, pulse_mmhg: FloatArray) -> None:
     """Add what white noise in y would add, then divide by the variance that the best order leaves.
 
     Without noise, a smooth wave is best predicted by its last few samples, which say nothing of its decay.
+    Without the division, a noisy stretch jolts the fit as it enters a window and as it leaves.
     """
+    noise = count * (noise_share * pulse_mmhg.mean()) ** 2
     for i in range(0, len(products), 2):
-        products[i, i] += count * noise_mmhg**2
+        products[i, i] += noise
     least = np.inf
     for residual in _factorised(products)[2]:
         least = residual if 0 < residual < least else least

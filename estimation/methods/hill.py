@@ -15,7 +15,8 @@ HILL = Method(
     citation="Hill LK, Sollers JJ, Thayer JF. Evaluation of a simple estimation method for the derivation "
     "of cardiac output from arterial blood pressure and heart rate",
     summary="heart rate times pulse pressure times a fixed volume for each mmHg",
-    colour="#882255",
+    colour="#770066",
+    dash="longdash",
     estimate=hill,
     raw_unit="L/min",
     needs=(ARTERIAL_PRESSURE,),

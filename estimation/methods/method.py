@@ -59,7 +59,7 @@ class Method:
     needs: tuple[Need, ...]
     parameters: tuple[Parameter, ...] = ()
     columns: tuple[Column, ...] = ()
-    dash: str = "solid"  # a Plotly line style, since no seventeen colours stay apart for every eye
+    dash: str = "solid"  # a Plotly line style, which parts the darkest colours where lines are thin
 
     @property
     def raw_column(self) -> str:

@@ -10,8 +10,13 @@ from estimation.methods.inputs import LV_WAVEFORM, Inputs
 from estimation.methods.method import CannotRunError, Column, Estimate, Method, Parameter
 from estimation.methods.modelflow import ejections
 from estimation.methods.rao import choose_rao, matching_beats
-from estimation.methods.valve import Valve, valve_ejections
+from estimation.methods.valve import HIGHEST_KNEE, Valve, valve_ejections
 from estimation.species import get_species
+
+_NO_KNEE = (
+    "The upstroke of LV pressure does not show where the aortic valve opens, as when a catheter overshoots. "
+    f"It was taken to open at {HIGHEST_KNEE:.0%} of peak pressure, so Modelflow from LV pressure is doubtful."
+)
 
 
 def modelflow_lv(
@@ -24,6 +29,8 @@ def modelflow_lv(
     rao = choose_rao(inputs, lv, aorta, rao_mmhg_s_l)
     valve = Valve(rao.used / 1000, from_knee=anchor == "opening")
     found = valve_ejections(lv, aorta, valve, get_species(inputs.settings.species).time_scale)
+    if valve.from_knee and np.mean((found.knee_mmhg > 0.999 * HIGHEST_KNEE * lv.sap_mmhg)[lv.usable]) > 0.5:
+        warnings += (_NO_KNEE,)
     internals = found._asdict() | {
         "onset_s": lv.onset_s,
         "period_s": lv.period_s,
@@ -88,6 +95,7 @@ MODELFLOW_LV = Method(
     columns=(
         Column("sv_ml", "Uncalibrated stroke volume", "mL"),
         Column("opening_s", "Time at which the modelled valve opens", "s"),
+        Column("knee_mmhg", "Pressure at the knee of the upstroke", "mmHg"),
         Column("map_mmhg", "Simulated mean aortic pressure", "mmHg"),
         Column("z0_mmhg_s_ml", "Characteristic impedance Z0", "mmHg·s/mL"),
         Column("cw_ml_mmhg", "Compliance Cw", "mL/mmHg"),

@@ -1,9 +1,7 @@
 """Long time interval analysis (Mukkamala et al. 2006): how pressure would decay if the heart stopped."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,13 +15,13 @@ from estimation.species import get_species
 
 _STEPS = 15  # the window moves on by this part of its length
 _TAPER = np.sin(np.pi * (np.arange(_STEPS) + 0.5) / _STEPS)
+_TAPERS = [np.roll(_TAPER, newest + 1) for newest in range(_STEPS)]
 # Pressure starts to rise a little before its foot, and the model cannot answer an impulse yet to come.
 _LEAD_S = 0.045
 
 
-class _Step(NamedTuple):
-    products: FloatArray  # over its residual variance, so that a noisy step does not rule a window
-    terms: int
+# Gives the weighted lag products of the beats from a first to a stop, and the count of terms in them.
+Equations = Callable[[int, int], tuple[FloatArray, int]]
 
 
 def mukkamala(
@@ -44,68 +42,59 @@ def mukkamala(
         max(2, round(lag_s * scale * rate_hz)) for lag_s in (tail_start_s, tail_length_s)
     )
     least_s = min(shortest_s, window_s / 2) * scale
-    step_of = _steps(beats, rate_hz, highest_order, round(_LEAD_S * scale * rate_hz), noise_floor_pct)
+    equations = _equations(beats, rate_hz, highest_order, round(_LEAD_S * scale * rate_hz), noise_floor_pct)
     tau, order, fitted_s = np.full((3, len(beats)), np.nan)
-    for rows, window in _windows(beats, window_s * scale, step_of):
-        fitted_s[rows] = window.terms / rate_hz
-        if window.terms / rate_hz >= least_s:
+    for rows, products, terms in _windows(beats, window_s * scale, highest_order, equations):
+        fitted_s[rows] = terms / rate_hz
+        if terms / rate_hz >= least_s:
             tau[rows], order[rows] = arx.time_constant(
-                window.products,
-                window.terms,
+                products,
+                terms,
                 min(lowest_order, highest_order),
                 tail_start,
                 tail_start + tail_length,
             )
     if not (fitted_s >= least_s).any():
         raise CannotRunError(f"needs {least_s:.3g} s of usable beats with no gap in the recording")
-    longest_s = np.nanmax(fitted_s)
-    warning = (
-        f"Mukkamala's method is meant for {window_s * scale:.0f} s of pressure, but had at most "
-        f"{longest_s:.0f} s between gaps. Its time constant is less certain."
-    )
     tau_s = tau / rate_hz
     internals = {"tau_s": tau_s, "order": order, "fitted_s": fitted_s}
-    is_short = longest_s < window_s * scale / 2
-    return Estimate(60 * beats.map_mmhg / tau_s, internals, warnings=(warning,) if is_short else ())
+    return Estimate(60 * beats.map_mmhg / tau_s, internals, findings={"longest_fit_s": float(fitted_s.max())})
 
 
-def _steps(
-    beats: Beats, rate_hz: float, order: int, lead: int, noise_floor_pct: float
-) -> Callable[[int, int], _Step]:
-    """What gives the normal equations of the beats from `first` to `stop`, and remembers a window's worth."""
+def _equations(beats: Beats, rate_hz: float, order: int, lead: int, noise_floor_pct: float) -> Equations:
     wave = wave_of(beats)
-    pressure = np.asarray(wave.pressure_mmhg)
+    pressure, stride = np.asarray(wave.pressure_mmhg), wave.rate_hz / rate_hz
     by_beat = (wave.onset, wave.end, beats.sap_mmhg - beats.dap_mmhg, beats.usable, follows_on(beats))
 
-    @lru_cache(maxsize=_STEPS + 1)
-    def step_of(first: int, stop: int) -> _Step:
+    def equations(first: int, stop: int) -> tuple[FloatArray, int]:
         onset, end, pulse_mmhg, usable, follows = (values[first:stop] for values in by_beat)
         products, terms = arx.lag_products(
-            pressure, wave.rate_hz / rate_hz, onset, end, pulse_mmhg, usable, follows, order, lead
+            pressure, stride, onset, end, pulse_mmhg, usable, follows, order, lead
         )
         if terms:
-            arx.weigh(products, terms, noise_floor_pct / 100 * pulse_mmhg[usable].mean())
-        return _Step(products, terms)
+            arx.weigh(products, terms, noise_floor_pct / 100, pulse_mmhg[usable])
+        return products, terms
 
-    return step_of
+    return equations
 
 
 def _windows(
-    beats: Beats, window_s: float, step_of: Callable[[int, int], _Step]
-) -> Iterator[tuple[slice, _Step]]:
-    """The beats of each step, with the tapered window that is centred on them and cut at any gap."""
+    beats: Beats, window_s: float, order: int, equations: Equations
+) -> Iterator[tuple[slice, FloatArray, int]]:
+    """The beats of each step, with the equations of the tapered window that is centred on them."""
+    size, half = 2 * order + 2, _STEPS // 2
     for first, stop in zip(*segment_bounds(beats.segment), strict=True):
         onset_s = beats.onset_s[first:stop]
         changes = np.flatnonzero(np.diff((onset_s - onset_s[0]) // (window_s / _STEPS))) + first + 1
         steps = list(pairwise([int(first), *changes.tolist(), int(stop)]))
-        for centre, rows in enumerate(steps):
-            products, terms = np.zeros_like(step_of(*rows).products), 0
-            for place, weight in enumerate(_TAPER, start=centre - _STEPS // 2):
-                if 0 <= place < len(steps):
-                    step = step_of(*steps[place])
-                    products += weight * step.products
-                    terms += step.terms
-            yield slice(*rows), _Step(products, terms)
+        # A ring of the latest steps, which is empty beyond the segment's ends.
+        ring, terms = np.zeros((_STEPS, size, size)), [0] * _STEPS
+        for newest in range(len(steps) + half):
+            slot = newest % _STEPS
+            ring[slot], terms[slot] = equations(*steps[newest]) if newest < len(steps) else (0.0, 0)
+            if newest >= half:
+                products = _TAPERS[slot] @ ring.reshape(_STEPS, -1)
+                yield slice(*steps[newest - half]), products.reshape(size, size), sum(terms)
 
 
 MUKKAMALA = Method(

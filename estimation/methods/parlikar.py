@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from estimation.beats.beats import Beats
 from estimation.methods.inputs import ARTERIAL_PRESSURE, Inputs
 from estimation.methods.method import Column, Estimate, Method, Parameter
 from estimation.methods.windows import centred_sum
@@ -15,12 +16,20 @@ def parlikar(inputs: Inputs, *, alpha: float, window_beats: int, beat_to_beat: b
     # A reading with no beat straight after it is taken to be in a steady state.
     change_mmhg = np.nan_to_num(beats.onset_change_mmhg) if beat_to_beat else 0.0
     outflow_mmhg_s = (pulse_mmhg - change_mmhg) / beats.period_s
+    window_rows = window_beats // _beats_a_row(beats)
     # Equation 8 is mean/τ = outflow. This is its least-squares solution for 1/τ over each window.
-    products = centred_sum(mean_mmhg * outflow_mmhg_s, beats.segment, window_beats)
-    squares = centred_sum(mean_mmhg**2, beats.segment, window_beats)
+    products = centred_sum(mean_mmhg * outflow_mmhg_s, beats.segment, window_rows)
+    squares = centred_sum(mean_mmhg**2, beats.segment, window_rows)
     tau_s = squares / np.where(products > 0, products, np.nan)
     raw = 60 * (change_mmhg / beats.period_s + mean_mmhg / tau_s)  # equation 10
     return Estimate(raw, {"tau_s": tau_s})
+
+
+def _beats_a_row(beats: Beats) -> int:
+    """More than one in a table of spot readings, whose window must still last only so many heartbeats."""
+    pace = np.diff(beats.onset_s) / beats.period_s[:-1]
+    pace = pace[np.isfinite(pace)]
+    return max(1, round(np.median(pace))) if len(pace) else 1
 
 
 PARLIKAR = Method(

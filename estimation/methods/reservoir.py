@@ -10,6 +10,7 @@ from estimation.methods.circuit import charge, integral, step_weights
 
 _TRANSITION = 5 / 7  # of the cut-off, as in Smith et al. 2020
 _HAMMING_WIDTH = 3.3  # transition width × duration of a Hamming window
+_SETTLED = 2.5  # blurs: one from the foot to the onset, and the rest for ejection to die away
 _HIGHEST_ZC = 3.0  # of the length of systole
 _SEARCH_STEP = 0.5
 _REFINEMENTS = 2
@@ -38,7 +39,7 @@ def filtered_beat(
     Outside the stretch from `first` to `last` the beat stands in for its neighbours.
     """
     taps, period = smoothing.taps, end - onset
-    padded = np.empty(period + len(taps))
+    padded = np.empty(period + len(taps), np.float32)
     origin = onset - smoothing.blur - len(taps) // 2
     if first <= origin and origin + len(padded) <= last:
         source = pressure[origin : origin + len(padded)]
@@ -51,12 +52,13 @@ def filtered_beat(
             padded[i] = pressure[origin + i - beats_away * period] + beats_away * (
                 pressure[end] - pressure[onset]
             )
-    beat = np.full(period + 1, -venous_mmhg)
-    for k in range(len(taps)):
-        shifted, tap = padded[k:], taps[k]
+    middle = len(taps) // 2
+    beat = np.float32(taps[middle]) * padded[middle : middle + period + 1]
+    for k in range(middle):  # the taps are symmetric
+        early, late, tap = padded[k:], padded[len(taps) - 1 - k :], np.float32(taps[k])
         for i in range(period + 1):
-            beat[i] += tap * shifted[i]
-    return beat
+            beat[i] += tap * (early[i] + late[i])
+    return beat.astype(np.float64) - venous_mmhg
 
 
 @njit(cache=True, error_model="numpy")
@@ -130,7 +132,7 @@ def fit_beats(
     for n in np.flatnonzero(usable):
         beat = filtered_beat(pressure, onset[n], end[n], first[n], last[n], smoothing, venous_mmhg[n])
         systole = end_systole[n] - onset[n]
-        closed = systole + min(2 * smoothing.blur, (len(beat) - systole) // 2)
+        closed = systole + min(round(_SETTLED * smoothing.blur), (len(beat) - systole) // 2)
         if len(beat) - closed < 3:
             continue
         rc, target_mmhg = _diastolic_decay(beat[closed:])

@@ -41,6 +41,8 @@ def model_traces(
     drawn = [row for row in _DRAWN if row[0] is channel.role and f"{row[1]}_raw" in beats_table]
     names = [name for *_, traces in drawn for name in traces]
     nearby = beats_table[beats_table.onset_s.between(start_s - _MARGIN_S, end_s + _MARGIN_S)]
+    if channel.role is Role.LV and "edp_mmhg" not in beats_table:  # the rows are arterial beats
+        settings = settings.without_line_correction()
     frames = []
     for run, pressure in _runs(channel, settings, start_s - _MARGIN_S, end_s + _MARGIN_S):
         traces = {name: np.full(run.count, np.nan) for name in names}

@@ -15,7 +15,7 @@ from estimation.methods.windows import follows_on
 
 _KNEE_SMOOTHING_S = 0.004  # at a time scale of 1
 _LEVELLED_OFF = 0.25  # of dP/dt max: the knee comes before the slope has fallen to this
-_HIGHEST_KNEE = 0.85  # of peak pressure; one above this is the catheter's overshoot, not the valve
+HIGHEST_KNEE = 0.85  # of peak pressure; one above this is the catheter's overshoot, not the valve
 
 
 class Valve(NamedTuple):
@@ -26,6 +26,7 @@ class Valve(NamedTuple):
 class ValveEjections(NamedTuple):
     sv_ml: FloatArray
     opening_s: FloatArray
+    knee_mmhg: FloatArray
     map_mmhg: FloatArray
     z0_mmhg_s_ml: FloatArray
     cw_ml_mmhg: FloatArray
@@ -90,7 +91,7 @@ def _knee(pressure: Samples, onset: int, closure: int, weights: Samples) -> tupl
     # The upstroke is carried on to that place, since a chord would cut the corner.
     before = onset + int(place)
     knee_mmhg = pressure[before] + (place - int(place)) * (pressure[before] - pressure[before - 1])
-    return place, min(knee_mmhg, _HIGHEST_KNEE * pressure[onset : closure + 1].max())
+    return place, min(knee_mmhg, HIGHEST_KNEE * pressure[onset : closure + 1].max())
 
 
 @njit(cache=True, error_model="numpy")
@@ -105,7 +106,7 @@ def _run(
     weights: Samples,
 ) -> FloatArray:
     onset, end_systole, end = marks
-    found = np.full((7, len(onset)), np.nan)
+    found = np.full((8, len(onset)), np.nan)
     buffers = np.empty((2, (end - onset).max() + 1))
     flow_ml_s = level = mean_mmhg = np.nan
     for n in np.flatnonzero(usable):
@@ -128,5 +129,5 @@ def _run(
             flow_ml_s, mean_mmhg = integral(flow) / (len(beat) - 1), integral(aortic) / (len(beat) - 1)
         if flow_ml_s > 0:
             opening_s = (np.argmax(flow > 0) - 0.5) / rate_hz
-            found[:, n] = integral(flow) / rate_hz, opening_s, mean_mmhg, z0, cw, rp, start
+            found[:, n] = integral(flow) / rate_hz, opening_s, knee_mmhg, mean_mmhg, z0, cw, rp, start
     return found
