@@ -107,7 +107,7 @@ def _resampled(source: Samples, scale: Scale, step: float, start: int, stop: int
 
 @njit(cache=True)
 def _cubic(source: Samples, origin: float, step: float, count: int) -> Samples:
-    """Cubic convolution (Keys 1981). When thinning, the kernel is widened so that nothing aliases."""
+    """Catmull-Rom interpolation. When thinning, the kernel is widened so that nothing aliases."""
     width = max(step, 1.0)
     per_width = 1 / width
     resampled = np.empty(count, np.float32)

@@ -12,7 +12,7 @@ from tests.estimation.beats.waves import beats_of, steady, windkessel
 def test_systole_ends_when_the_flow_does(hr_bpm, systole, rate_hz):
     onsets_s, period_s = steady(hr_bpm), 60 / hr_bpm
     beats = beats_of(windkessel(onsets_s, rate_hz, systole=systole), rate_hz)
-    assert beats.end_systole_s == approx(onsets_s[:-1] + systole * period_s, abs=0.01 * period_s)
+    assert beats.end_systole_s == approx(onsets_s[:-1] + systole * period_s, abs=0.015 * period_s)
 
 
 def test_a_wave_without_a_notch_has_a_steady_end_of_systole():

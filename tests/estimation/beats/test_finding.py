@@ -29,9 +29,9 @@ def test_values_repeated_ten_times_give_the_beats_of_the_original():
 @pytest.mark.parametrize("rate_hz", [50, 125, 1000])
 def test_no_beat_crosses_missing_samples(rate_hz):
     pressure = windkessel(steady(), rate_hz)
-    pressure[15 * rate_hz : 17 * rate_hz] = np.nan
+    pressure[round(15.1 * rate_hz) : round(17.1 * rate_hz)] = np.nan
     beats = beats_of(pressure, rate_hz)
-    assert not touching(beats, 15, 17).any()
+    assert not touching(beats, 15.1, 17.1).any()
     assert beats.segment.tolist() == [0] * 18 + [1] * 19
     assert beats.usable.all()
 
