@@ -1,43 +1,32 @@
-"""Making calibration records, from a page, a job or the API."""
+"""Making calibration records and choosing among them, from a page, a job or the API."""
 
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from functools import cache, partial
+from uuid import UUID, uuid4
 
+import pandas as pd
+from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 
 from coweb.analyses.models import Analysis
-from coweb.analyses.references import default_source, references_of
-from coweb.analyses.tables import beats_of
-from coweb.calibrations.models import Calibration
+from coweb.analyses.references import SOURCES, references_of
+from coweb.calibrations.carrying import carry_again, carry_records
+from coweb.calibrations.fitting import Outcome, fit_again, fit_methods
+from coweb.calibrations.models import Calibration, StudyCalibration
+from coweb.jobs.queue import enqueue
 from coweb.labs.models import User
+from coweb.recordings.models import Recording
 from coweb.sharing import audit
-from estimation.calibration import Choice, calibrate
+from coweb.studies.models import Study
+from estimation.calibration import Choice
+from estimation.calibration.schemes import get_scheme
 from estimation.errors import InputError
+from estimation.methods import METHODS, get_method
 
-
-def fit(
-    analysis: Analysis, method: str, scheme: str | None, source: str | None, choice: Choice
-) -> Calibration:
-    """A record that is not saved yet."""
-    source = source or default_source(analysis)
-    fitted = calibrate(beats_of(analysis), references_of(analysis, source), method, scheme, choice=choice)
-    return Calibration(
-        analysis=analysis,
-        method=method,
-        scheme=fitted.scheme,
-        source=source,
-        choice=asdict(choice),
-        fit=fitted.to_dict(),
-    )
-
-
-@transaction.atomic
-def activate(record: Calibration, *, by: User | None) -> None:
-    Analysis.objects.select_for_update().get(pk=record.analysis_id)
-    record.analysis.calibrations.filter(method=record.method).update(is_active=False)
-    record.is_active = True
-    record.save()
-    audit.record(record.study, by, audit.Action.CALIBRATED, str(record))
+JOB_KIND = "calibration"
+CHANNEL_SETTINGS = ("channel_technique", "monitor_window_s", "monitor_delay_s")
 
 
 def calibrate_analysis(
@@ -49,18 +38,163 @@ def calibrate_analysis(
     source: str | None = None,
     choice: Choice | None = None,
 ) -> Calibration:
-    record = fit(analysis, method, scheme, source, choice or Choice())
-    record.created_by = by
-    activate(record, by=by)
-    return record
+    return calibrate_sites([analysis], [method], by=by, scheme=scheme, source=source, choice=choice).records[
+        0
+    ]
+
+
+def calibrate_sites(
+    analyses: Sequence[Analysis],
+    methods: Sequence[str] | None = None,
+    *,
+    by: User | None,
+    scheme: str | None = None,
+    source: str | None = None,
+    choice: Choice | None = None,
+) -> Outcome:
+    """Calibrate analyses of one recording, by default for every method. Raises only if none can be."""
+    outcome = fit_methods(analyses, methods, scheme, source, choice or Choice())
+    outcome.require_any()
+    store(outcome.records, by=by, batch=uuid4())
+    return outcome
+
+
+def carry(records: Sequence[Calibration], recording: Recording, *, by: User | None) -> Outcome:
+    """To the same site in another recording of their subject. Raises only if none can be carried."""
+    outcome = carry_records(records, recording)
+    outcome.require_any()
+    store(outcome.records, by=by, batch=uuid4())
+    return outcome
+
+
+@transaction.atomic
+def store(records: Sequence[Calibration], *, by: User | None, batch: UUID) -> None:
+    """Save new records as the active ones."""
+    for record in records:
+        record.created_by, record.batch = by, batch
+    _make_active(records)
+    audit.record(records[0].study, by, audit.Action.CALIBRATED, _in_words(records))
+
+
+@transaction.atomic
+def activate(*records: Calibration, by: User | None) -> list[Calibration]:
+    """Make records active again. One from an earlier analysis is repeated on the current one."""
+    active = []
+    for record in records:
+        old = record.analysis
+        current = old.recording.analyses.filter(is_current=True, channel_number=old.channel_number).first()
+        if current is None:
+            raise InputError(f"{old.channel_name} has no results now. Analyse the recording first.")
+        same = current.pk == old.pk
+        active.append(record if same else _repeated(record, current, partial(references_of, current), by))
+    _make_active(active)
+    audit.record(active[0].study, by, audit.Action.CALIBRATED, f"{_in_words(active)}, as before")
+    return active
+
+
+@transaction.atomic
+def deactivate(analysis: Analysis, methods: Sequence[str] | None = None, *, by: User | None) -> None:
+    """Leave these methods, by default all, uncalibrated. Their records stay in the history."""
+    active = history_of(analysis).filter(is_active=True)
+    if (active if methods is None else active.filter(method__in=methods)).update(is_active=False):
+        which = "every method" if methods is None else ", ".join(methods)
+        what = f"the active calibration of {which} on {analysis}"
+        audit.record(analysis.study, by, audit.Action.DELETED, what)
+
+
+def history_of(analysis: Analysis) -> QuerySet[Calibration]:
+    """The records of this and of earlier analyses of its channel, the newest first."""
+    return Calibration.objects.filter(
+        analysis__recording=analysis.recording_id, analysis__channel_number=analysis.channel_number
+    ).defer("fit")
 
 
 def refitted(previous: Analysis, analysis: Analysis) -> list[Calibration]:
-    """Unsaved records that calibrate a new analysis as the one before it was."""
-    records = []
-    for old in previous.calibrations.filter(is_active=True, method__in=list(analysis.parameters)):
-        with suppress(InputError):
-            record = fit(analysis, old.method, old.scheme, old.source, Choice(**old.choice))
-            record.origin, record.created_by = old, analysis.created_by
-            records.append(record)
+    """Unsaved records that calibrate a new, unsaved analysis as the ones before it were.
+
+    One that cannot be repeated adds a warning to the analysis, and is tried again at the next.
+    """
+    wanted = {old.method: old for old in history_of(previous).filter(is_active=True).reverse()}
+    references, records, lost = cache(partial(references_of, analysis)), [], dict[str, list[str]]()
+    for method, old in wanted.items():
+        if method in analysis.parameters or method in analysis.skipped:  # else the user turned it off
+            try:
+                records.append(_repeated(old, analysis, references, analysis.created_by))
+            except InputError as error:
+                lost.setdefault(str(error), []).append(METHODS[method].title)
+    for why, titles in lost.items():
+        which = titles[0] if len(titles) == 1 else f"{len(titles)} methods"
+        analysis.warnings.append(f"The earlier calibration of {which} did not pass to this analysis. {why}")
     return records
+
+
+@transaction.atomic
+def set_reference_channel(recording: Recording, *, by: User | None, **settings: str | float) -> None:
+    """Change any of `CHANNEL_SETTINGS`: how the file's own flow or monitor channel becomes references."""
+    changed = [name for name in CHANNEL_SETTINGS if getattr(recording, name) != settings.get(name)]
+    if not (changed := [name for name in changed if name in settings]):
+        return
+    for name in changed:
+        field = Recording._meta.get_field(name)
+        try:
+            setattr(recording, name, field.clean(settings[name], recording))  # type: ignore[union-attr]
+        except ValidationError as error:
+            raise InputError(f"{name}: {' '.join(error.messages)}") from error
+    recording.save(update_fields=changed)
+    audit.record(recording.study, by, audit.Action.CHANGED, f"the reference channel of {recording}")
+
+
+@transaction.atomic
+def start_study_calibration(
+    study: Study,
+    methods: Sequence[str] | None = None,
+    *,
+    by: User | None,
+    scheme: str | None = None,
+    source: str | None = None,
+    choice: Choice | None = None,
+    carries: bool = False,
+) -> StudyCalibration:
+    """Queue the job. With `carries`, a recording without references takes its subject's calibration."""
+    if choice and choice.rule == "by_hand":
+        raise InputError("Points can be chosen by hand only on one recording's calibration page.")
+    if source and source not in SOURCES:
+        raise InputError(f"There is no source of references “{source}”. Choose from: {', '.join(SOURCES)}.")
+    return StudyCalibration.objects.create(
+        study=study,
+        methods=[get_method(name).name for name in methods] if methods else None,
+        scheme=get_scheme(scheme).name if scheme else "",
+        source=source or "",
+        choice=asdict(choice or Choice()),
+        carries=carries,
+        created_by=by,
+        job=enqueue(JOB_KIND, study, study.pk, by=by),
+    )
+
+
+def _repeated(
+    old: Calibration, analysis: Analysis, references: Callable[[str], pd.DataFrame], by: User | None
+) -> Calibration:
+    record = (
+        carry_again(old, analysis) if old.is_carried else fit_again(old, analysis, references(old.source))
+    )
+    record.created_by = by
+    return record
+
+
+def _make_active(records: Sequence[Calibration]) -> None:
+    analysis_ids = {record.analysis_id for record in records}
+    current = Analysis.objects.select_for_update().filter(pk__in=analysis_ids, is_current=True)
+    if len(current) < len(analysis_ids):
+        raise InputError("The recording has been analysed again meanwhile. Calibrate its new results.")
+    for record in records:
+        record.analysis.calibrations.filter(method=record.method).update(is_active=False)
+        record.is_active = True
+        record.save(update_fields=None if record._state.adding else ["is_active"])
+
+
+def _in_words(records: Sequence[Calibration]) -> str:
+    methods = list(dict.fromkeys(record.method for record in records))
+    what = f"{len(methods)} methods" if len(methods) > 1 else methods[0]
+    carried = ", from another recording" if records[0].is_carried else ""
+    return f"{what} on {records[0].analysis.recording}{carried}"
