@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from estimation.errors import AmbiguousInputError, Question
 
@@ -31,11 +32,13 @@ def plain(cell: str) -> str:
     return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")
 
 
+@lru_cache(maxsize=1 << 14)
 def is_missing(cell: str) -> bool:
     cell = cell.lower()
     return cell in MISSING or bool(_SPREADSHEET_ERROR.fullmatch(cell))
 
 
+@lru_cache(maxsize=1 << 14)  # the first rows of a table are looked at several times
 def parse_number(cell: str, decimal_mark: str = ".") -> tuple[float, str] | None:
     """The value and whatever follows it as a unit. `decimal_mark` settles only the likes of 1,234."""
     match = _NUMBER.fullmatch(plain(cell))

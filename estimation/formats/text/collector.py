@@ -95,8 +95,7 @@ class Collector:
     def _empty_rows(self, block: Block, times_s: FloatArray) -> BoolArray:
         empty = np.isnan(times_s)
         if empty.any() and self.table.clock:
-            examples = self.table.columns[self.table.clock.position].examples
-            if len(examples) > 20 and 2 * examples.count("") > len(examples):  # only some rows are stamped
+            if self.table.columns[self.table.clock.position].is_sparse:
                 return np.zeros_like(empty)
             for position in self._spools:
                 empty &= np.isnan(block.values[position])

@@ -31,6 +31,7 @@ class Column:
     decimal_mark: str = "."
     day_first: bool = True
     minutes_first: bool = False  # 10:30 is mm:ss
+    is_sparse: bool = False  # only a few rows have a time, so a row without one is still a sample
     examples: tuple[str, ...] = ()  # its first cells, with "" for a missing one
 
     def numbers(self) -> FloatArray:
@@ -48,6 +49,7 @@ def describe_column(position: int, title: str, unit: str, cells: list[str], deci
     column = Column(shown or f"Column {position + 1}", unit, kind=kind_of(name) if name else "untitled")
     column.examples = tuple("" if is_missing(cell) else cell for cell in cells)
     column.decimal_mark = evident_mark(column.examples) or decimal_mark
+    column.is_sparse = len(cells) > 20 and 2 * column.examples.count("") > len(cells)
     column.holds = _what_it_holds(column, position == 0)
     if column.holds in (Holds.SIGNAL, Holds.TIME):
         column.unit = column.unit or _unit_in_cells(column.examples)

@@ -50,7 +50,9 @@ def read_delimited(
                 "The row of column titles is missing. The file may be cut short; export it again."
             )
         first_chunk = first_chunk[titles.start() :]
-    *head, _ = (first_chunk + b"\n").split(b"\n", SAMPLE_ROWS)
+    # A monitor may be recording long before its transducer is connected.
+    idle = re.match(rb"(?:.*\n){1,5}?((?:[,;\t]+\n){100,}+)", first_chunk)
+    *head, _ = (first_chunk + b"\n").split(b"\n", SAMPLE_ROWS + (idle[1].count(b"\n") if idle else 0))
     lines = [line.decode() for line in head]
     separator = separator or find_separator(lines, answers, fingerprint([format_name, "untitled"]))
     numbered = _sample_rows(lines, separator)
@@ -109,7 +111,7 @@ def _sample_rows(lines: list[str], separator: str) -> list[tuple[int, list[str]]
         if cells > _SAMPLE_CELLS and len(numbered) > 100:
             break
         numbered.append((index, row))
-        cells += len(row)
+        cells += len(row) * any(row)
     while len(numbered) > 1 and (is_footer(lines[numbered[-1][0]]) or not any(numbered[-1][1])):
         numbered.pop()
     return numbered

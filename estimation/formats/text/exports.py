@@ -19,10 +19,10 @@ def read_table(
     return read_delimited(read_chunks(source.path, source.progress), format_name, answers, **settled)
 
 
-def _time_in_seconds(columns: list[Column]) -> None:
+def _sparse_seconds(columns: list[Column]) -> None:
     for column in columns:
         if column.holds is Holds.TIME and column.kind == "time":
-            column.unit = column.unit or "s"
+            column.unit, column.is_sparse = "s", True
 
 
 def read_physionet_csv(source: Source) -> Parts:
@@ -32,4 +32,4 @@ def read_physionet_csv(source: Source) -> Parts:
 
 
 def read_vitaldb_csv(source: Source) -> Parts:
-    return read_table(source, "vitaldb-csv", adjust=_time_in_seconds)
+    return read_table(source, "vitaldb-csv", adjust=_sparse_seconds)

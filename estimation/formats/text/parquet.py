@@ -6,6 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow.parquet import ParquetFile
 
+from estimation.errors import InputError
 from estimation.formats import limits
 from estimation.formats.format import Source
 from estimation.formats.text.blocks import Block, Parser
@@ -18,6 +19,13 @@ _CELLS_IN_A_BATCH = 1 << 20
 
 
 def read(source: Source) -> Parts:
+    try:
+        return _read(source)
+    except (pa.ArrowException, OSError, UnicodeDecodeError):
+        raise InputError("This Parquet file is damaged or cut short. Copy or export it again.") from None
+
+
+def _read(source: Source) -> Parts:
     with ParquetFile(source.path, pre_buffer=False, page_checksum_verification=True) as file:
         titles = [name.replace("__index_level_0__", "") for name in file.schema_arrow.names]
         limits.check_channels(len(titles))

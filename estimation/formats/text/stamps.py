@@ -40,6 +40,7 @@ class Stamp:
         return None if day is None else (day - EPOCH.date()).days * DAY_S + (self.seconds or 0.0)
 
 
+@lru_cache(maxsize=1 << 14)
 def parse_stamp(cell: str) -> Stamp | None:
     """A clock time, a date, or both in either order. A time zone is left aside."""
     cell = plain(cell).lower().strip("[] ")

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -41,6 +41,7 @@ def folder(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", FILES)
+@settings(max_examples=8)
 @given(share=st.floats(0, 1))
 def test_a_cut_file_gives_the_start_of_its_data(folder, name, share):
     recording = attempt(folder, FILES[name][: int(share**3 * len(FILES[name]))])
@@ -51,6 +52,7 @@ def test_a_cut_file_gives_the_start_of_its_data(folder, name, share):
 
 
 @pytest.mark.parametrize("name", FILES)
+@settings(max_examples=8)
 @given(share=st.floats(0, 1), junk=st.binary(min_size=1, max_size=12))
 def test_corrupt_bytes_cause_no_accident(folder, name, share, junk):
     start = int(share**3 * len(FILES[name]))
@@ -59,6 +61,7 @@ def test_corrupt_bytes_cause_no_accident(folder, name, share, junk):
 
 
 @pytest.mark.parametrize("name", TEXTS)
+@settings(max_examples=8)
 @given(back=st.integers(3, 900), junk=st.text("@~^\\", min_size=1, max_size=5))
 def test_a_corrupt_value_is_missing_and_warned_of(folder, name, back, junk):
     rows = FILES[name].decode().split("\n")

@@ -83,6 +83,11 @@ def test_vitaldb_gaps_keep_their_rows(opened):
     assert (channel.rate_hz, np.isnan(channel.samples).sum(), len(channel.samples)) == (125, 700, 1000)
 
 
+def test_empty_rows_before_the_transducer_is_connected_keep_their_time(opened):
+    text = exports.lines(["SNUADC/ART,SNUADC/CVP", *[","] * 2000], "{p},5.5")
+    assert opened(text, rate_hz="125").channels[0].samples[2000:] == approx(ABP)
+
+
 def test_physionet_sample_numbers_take_the_rate_from_the_units_row(opened):
     (channel,) = opened(exports.lines(["'sample interval','ABP'", "'0.008 sec','mmHg'"], "{n},{p}")).channels
     assert (channel.name, channel.unit, channel.rate_hz, len(channel.samples)) == ("ABP", "mmHg", 125, 1000)
