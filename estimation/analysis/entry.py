@@ -117,7 +117,7 @@ def _numbers(name: str, values: ArrayLike) -> Samples:
     if getattr(dtype, "kind", "f") in "mMc":
         raise InputError(f"{name} must hold plain numbers, not {dtype}. Give times in seconds.")
     try:
-        numbers = np.asarray(values, dtype=np.float32 if dtype == np.float32 else np.float64)
+        numbers: Samples = np.asarray(values, dtype=np.float32 if dtype == np.float32 else np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold only numbers, with NaN for missing ones: {error}.") from error
     if isinstance(values, np.ma.MaskedArray):

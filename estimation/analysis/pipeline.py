@@ -27,6 +27,7 @@ from estimation.settings import ParameterValue, Settings
 from estimation.species import get_species
 
 _BEATS_SHARE = 0.5  # of the work, roughly
+_NOTABLE_SHARE = 0.2  # of usable beats left without an estimate
 _MEAN_IS_ASSUMED = (
     "The table has no mean pressure, so it is taken as diastolic plus a third of pulse pressure. "
     "Herd's estimate is then in proportion to the static Windkessel's."
@@ -88,9 +89,13 @@ def _run(method: Method, inputs: Inputs, parameters: dict[str, ParameterValue]) 
     # Bad beats hold zeros and NaN, and whatever comes of them is dropped.
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         estimate = method.estimate(inputs, **parameters)
-    if not (estimate.raw[inputs.beats.usable] > 0).any():
+    unfitted = 1 - np.mean(estimate.raw[inputs.beats.usable] > 0)
+    if unfitted == 1:
         raise CannotRunError("needs beats that its model fits, and found none")
-    return estimate
+    if unfitted < _NOTABLE_SHARE:
+        return estimate
+    warning = f"{method.title} gave no estimate for {unfitted:.0%} of the usable beats."
+    return replace(estimate, warnings=(*estimate.warnings, warning))
 
 
 def _beat_columns(inputs: Inputs, recording: Recording) -> dict[str, Any]:

@@ -160,6 +160,6 @@ def _tail_time_constant(weights: FloatArray, tail_start: int, tail_end: int) -> 
     tail = response[peak + tail_start : peak + tail_end]
     if len(tail) < tail_end - tail_start or not tail.min() > 0:
         return np.nan
-    lags = np.arange(len(tail)) - (len(tail) - 1) / 2
+    lags: FloatArray = np.arange(float(len(tail))) - (len(tail) - 1) / 2
     slope = _dot(lags, np.log(tail)) / _dot(lags, lags)
     return -1 / slope if slope < 0 else np.nan

@@ -64,15 +64,14 @@ def mukkamala(
 def _equations(beats: Beats, rate_hz: float, order: int, lead: int, noise_floor_pct: float) -> Equations:
     wave = wave_of(beats)
     pressure, stride = np.asarray(wave.pressure_mmhg), wave.rate_hz / rate_hz
-    by_beat = (wave.onset, wave.end, beats.sap_mmhg - beats.dap_mmhg, beats.usable, follows_on(beats))
+    pulse_mmhg, usable, follows = beats.sap_mmhg - beats.dap_mmhg, beats.usable, follows_on(beats)
 
     def equations(first: int, stop: int) -> tuple[FloatArray, int]:
-        onset, end, pulse_mmhg, usable, follows = (values[first:stop] for values in by_beat)
-        products, terms = arx.lag_products(
-            pressure, stride, onset, end, pulse_mmhg, usable, follows, order, lead
-        )
+        rows = slice(first, stop)
+        by_beat = (wave.onset[rows], wave.end[rows], pulse_mmhg[rows], usable[rows], follows[rows])
+        products, terms = arx.lag_products(pressure, stride, *by_beat, order, lead)
         if terms:
-            arx.weigh(products, terms, noise_floor_pct / 100, pulse_mmhg[usable])
+            arx.weigh(products, terms, noise_floor_pct / 100, pulse_mmhg[rows][usable[rows]])
         return products, terms
 
     return equations

@@ -62,12 +62,13 @@ def _runs(
     channel: Channel, settings: Settings, start_s: float, end_s: float
 ) -> Iterator[tuple[Segment, Samples]]:
     """The pressure of the span as the analysis saw it, in runs with nothing missing."""
-    pieces, segments = [], []
+    pieces: list[Samples] = []
+    segments = []
     for part in channel.segments:
         first = math.floor(max(0, (start_s - part.start_s) * part.rate_hz))
         stop = math.ceil(min(part.count, (end_s - part.start_s) * part.rate_hz))
         if stop > first:
-            at = sum(map(len, pieces))
+            at = sum(len(piece) for piece in pieces)
             segments.append(Segment(part.start_s + first / part.rate_hz, at, stop - first, part.rate_hz))
             pieces.append(channel.samples[part.first + first : part.first + stop])
     if not pieces:

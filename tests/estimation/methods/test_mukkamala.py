@@ -46,3 +46,10 @@ def test_lag_products_are_those_of_the_design_matrix():
     )
     assert count == 196
     assert products == approx(design @ design.T, abs=1e-6)
+
+
+def test_says_so_when_many_beats_lie_in_segments_too_short_to_fit():
+    long, short = (windkessel(*restless(count), z=0.05).sampled(125) for count in (50, 25))
+    with pytest.warns(UserWarning, match=r"gave no estimate for 3\d% of the usable beats"):
+        beats = analyse(np.concatenate([long, np.full(125, np.nan), short]), 125, methods=["mukkamala"])
+    assert beats.query("segment == 1").mukkamala_raw.isna().all()
