@@ -68,9 +68,11 @@ def _reference(cells: Cells) -> ReferenceRow | None:
         raise InputError("The time is missing. Give a time, or a start and an end.")
     if end_s is None and "start" in cells.texts and "end" in cells.reader.grid.positions:
         raise InputError("The end is missing. Give a time, or a start and an end.")
-    times = (start_s, None, None) if end_s is None else (None, start_s, end_s)
+    time_s, start_s = (start_s, None) if end_s is None else (None, start_s)
     use = cells.choice("use", _USES) or "calibration"
-    return ReferenceRow(cells.line, cells.subject, co_l_min, sv_ml, *times, _technique(cells), use)
+    return ReferenceRow(
+        cells.line, cells.subject, co_l_min, sv_ml, time_s, start_s, end_s, _technique(cells), use
+    )
 
 
 def _co_unit(cells: Cells, value: float) -> str:

@@ -185,7 +185,7 @@ class Midnights:
         steps_s = np.diff(times_s[rows], prepend=self._last_s)
         newest_first = np.sum(steps_s < 0) > 2 * np.sum(steps_s > 0) + 1
         # A smaller step back is a clock being set, or rows out of order.
-        passed = -(steps_s > 7200).astype(np.int64) if newest_first else steps_s < -7200
+        passed = np.where(steps_s > 7200, -1, 0) if newest_first else np.where(steps_s < -7200, 1, 0)
         days = self._days + np.cumsum(passed)
         self._last_s, self._days = times_s[rows[-1]], int(days[-1])
         unwrapped = times_s.copy()

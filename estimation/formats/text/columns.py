@@ -41,7 +41,9 @@ class Column:
 
 def describe_column(position: int, title: str, unit: str, cells: list[str], decimal_mark: str) -> Column:
     name, title_unit = split_title(title)
-    if not title_unit and known_unit(title) and not kind_of(title):  # a title that is only a unit
+    if (
+        not title_unit and len(title) > 1 and known_unit(title) and not kind_of(title)
+    ):  # a title that is only a unit
         name, title_unit = "", title
     unit = title_unit or ("" if is_missing(unit) else known_unit(unit) or unit)
     # `abp_mmHg` keeps its whole title, which is what its owner will call it.
@@ -103,7 +105,19 @@ def _unit_in_cells(cells: tuple[str, ...]) -> str:
     return known_unit(unit) or unit
 
 
+def _is_smooth(column: Column) -> bool:
+    """Whether a column that may be a pulse wave moves as one: in small steps, across a wide range."""
+    is_pulse = column.kind == "wave" or re.fullmatch(r"pulse( wave\w*)?", words(column.name))
+    if column.holds is not Holds.SIGNAL or not is_pulse or len(column.examples) < 300:
+        return False
+    numbers = column.numbers()
+    numbers = numbers[np.isfinite(numbers)]
+    return len(numbers) > 100 and bool(np.abs(np.diff(numbers, 2)).mean() < 0.15 * numbers.std())
+
+
 def holds_readings(columns: list[Column]) -> bool:
     """Whether the titles are those of beats, monitor rows or cuff readings rather than waveforms."""
     kinds = [column.kind for column in columns if column.holds is Holds.SIGNAL]
+    if any(map(_is_smooth, columns)):
+        return False
     return kinds.count("reading") > kinds.count("wave") * 2

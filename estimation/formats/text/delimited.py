@@ -101,7 +101,8 @@ def describe_table(
 
 
 def _sample_rows(lines: list[str], separator: str) -> list[tuple[int, list[str]]]:
-    numbered, cells = [], 0
+    numbered: list[tuple[int, list[str]]] = []
+    cells = 0
     for index, row in split_rows(lines, separator):
         if len(row) > MAX_COLUMNS:
             raise InputError(

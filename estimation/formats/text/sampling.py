@@ -147,7 +147,8 @@ def _jumps(rows: IntArray, stamps: FloatArray, step_s: float) -> tuple[list[int]
     jitter_s = np.quantile(np.abs(late_s[:: max(1, len(late_s) // 4999)]), 0.9, method="lower")
     allowed_s = max(0.5 * step_s, 3 * float(jitter_s))
     suspects = np.flatnonzero((late_s > allowed_s) | (steps_s < -allowed_s))
-    jumps, strays = [], []
+    jumps: list[int] = []
+    strays: list[int] = []
     for index in suspects[: 2 * MAX_SEGMENTS + 2].tolist():
         repeats = spans[max(index - 8, 0) : index + 9].max() > 1
         if (repeats and 0 < late_s[index] < 1.01 * step_s) or (strays and strays[-1] == index):

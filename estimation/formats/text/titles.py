@@ -7,7 +7,8 @@ from estimation.formats.text.cells import plain
 from estimation.units import spelling
 
 _UNITS = (
-    "mmHg kPa Pa cmH2O mbar torr L/min mL/min mL/s L/s uL/min mL uL L bpm /min 1/min Hz s ms us ns min h days "
+    "mmHg kPa Pa cmH2O mbar torr L/min mL/min mL/s L/s uL/min mL uL L bpm /min 1/min Hz "
+    "s ms us ns min h days "
     "V mV uV % cm/s m/s mmHg/s °C kg g lb lbs cm mm m in inches years yrs y months weeks a.u. au"
 )
 UNITS = {spelling(unit): unit for unit in _UNITS.split()} | {"pct": "%", "percent": "%"}

@@ -23,6 +23,11 @@ def test_readings_without_times_are_a_minute_apart(opened):
     assert "one minute apart" in recording.warnings[0]
 
 
+@pytest.mark.parametrize("titles", ["Pulse,A,B,C", "ABP,SYS,DIA,HR"])
+def test_a_wave_among_titles_of_readings_is_still_a_wave(opened, titles):
+    assert opened(lines([titles], "{p},120,80,75"), rate_hz="125").channels[0].rate_hz == 125
+
+
 def test_withings_lists_the_newest_first_and_heart_rate_before_pressure(opened):
     rows = '"2024-03-06 08:00:00",61,120,80,\n"2024-03-05 20:00:00",72,,,\n'
     rows += '"2024-03-05 08:00:00",63,130,85,tired\n'
