@@ -3,7 +3,9 @@
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
+from django.db.models.functions import Coalesce
 
+from coweb.analyses.quantities import quantity_for
 from coweb.recordings.models import RecordingPart, technique_choices
 from coweb.records import Authored, finite, positive
 
@@ -36,10 +38,15 @@ class Reference(Annotation):
     COLUMNS = ("time_s", "start_s", "end_s", "co_l_min", "sv_ml", "technique", "use")
 
     class Meta:
-        ordering = [models.functions.Coalesce("time_s", "end_s"), "created_at"]
+        ordering = [Coalesce("time_s", "end_s"), "created_at"]
 
     def __str__(self) -> str:
         return f"{self.co_l_min:g} L/min" if self.co_l_min else f"{self.sv_ml:g} mL"
+
+    @property
+    def shown_value(self) -> str:
+        quantity = quantity_for("co" if self.co_l_min else "sv", self.recording.subject.species)
+        return f"{getattr(self, quantity.column) * quantity.factor:.4g} {quantity.unit}"
 
     def clean(self) -> None:
         super().clean()

@@ -145,7 +145,7 @@ def _shapes(shades: Sequence[Shade], view_s: tuple[float, float]) -> list[dict[s
                 **{"xref": "x", "x0": left_s, "x1": right_s, "yref": "paper", "y0": 0, "y1": 1},
                 "layer": "below",
                 "line": {"width": 0},
-                "fillcolor": see_through(shade.colour, 0.06 if number % 2 else 0.11),
+                "fillcolor": see_through(shade.colour, 0.05 if number % 2 else 0.09),
                 "label": text if fits else {},
             }
         )

@@ -31,7 +31,7 @@ def run(options: Namespace) -> None:
     recording = _chosen(open_file(options), options)
     with progress_bar("Analysing") as progress:
         result = analyse_recording(recording, settings, progress=progress)
-    calibrations, warnings = {}, list[str]()
+    calibrations, warnings = dict[str, Calibration](), list[str]()
     if options.reference or options.calibration or options.points:
         references = _references(options, recording, result.beats)
         calibrations, warnings = _calibrated(result, references, options.calibration, choice)
@@ -92,7 +92,9 @@ def _chosen(recording: Recording, options: Namespace) -> Recording:
 def _references(options: Namespace, recording: Recording, beats: pd.DataFrame) -> pd.DataFrame:
     if options.reference and options.reference.resolve() != options.file.resolve():
         try:
-            return average_injections(read_references(options.reference, started_at=recording.started_at))
+            return average_injections(
+                read_references(options.reference, recording.started_at, recording_name=options.file.name)
+            )
         except AmbiguousInputError as error:
             raise with_flag(error) from error
     if "reference_co_l_min" in beats:
@@ -126,7 +128,7 @@ def _summarise(
     usable = table[table["usable"]]
     pressures = "/".join(number(usable[column].mean(), 0) for column in ("sap_mmhg", "dap_mmhg"))
     print(
-        f"{len(table):,} beats, {len(usable):,} usable. Mean of the usable: {usable['hr_bpm'].mean():.0f} bpm, "
+        f"{len(table):,} beats, {len(usable):,} usable. Their means: {usable['hr_bpm'].mean():.0f} bpm, "
         f"{pressures} ({usable['map_mmhg'].mean():.0f}) mmHg."
     )
     factor, co_unit, sv_unit = (1000, "mL/min", "µL") if is_rodent else (1, "L/min", "mL")

@@ -1,6 +1,6 @@
 from datetime import datetime
 from pathlib import Path
-from typing import ClassVar
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -72,8 +72,8 @@ class Recording(Authored):
     monitor_delay_s = models.FloatField("delay (s)", default=0, validators=[finite])
 
     BIN_LOOKUPS = ("binned_at", "subject__binned_at", "subject__study__binned_at")
-    objects: ClassVar[OutOfBin["Recording"]] = OutOfBin()
-    with_binned: ClassVar[models.Manager["Recording"]] = models.Manager()
+    objects = OutOfBin()
+    with_binned = models.Manager()
 
     class Meta:
         ordering = ["created_at"]
@@ -99,6 +99,10 @@ class Recording(Authored):
     @property
     def started_at(self) -> datetime | None:
         return datetime.fromisoformat(self.clock_start) if self.clock_start else None
+
+    def first_notes(self) -> models.QuerySet[Any]:
+        """As many as a page can list."""
+        return self.notes.select_related("created_by")[:500]
 
 
 class RecordingPart(Record):

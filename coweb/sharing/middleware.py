@@ -18,7 +18,7 @@ def open_to_link_holders(view: View) -> View:
 
 
 class SignInRequiredMiddleware(LoginRequiredMiddleware):
-    def process_view(self, request: HttpRequest, view_func: Callable[..., Any], *arguments: Any) -> Any:  # type: ignore[override]
+    def process_view(self, request: HttpRequest, view_func: Callable[..., Any], *arguments: Any) -> Any:
         if getattr(view_func, "open_to_link_holders", False) and held_links(request).exists():
             return None
         return super().process_view(request, view_func, *arguments)

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import Any, TypeVar
 
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -43,8 +43,8 @@ class Study(Authored):
     binned_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     BIN_LOOKUPS = ("binned_at",)
-    objects: ClassVar[OutOfBin["Study"]] = OutOfBin()
-    with_binned: ClassVar[models.Manager["Study"]] = models.Manager()
+    objects = OutOfBin()
+    with_binned = models.Manager()
 
     class Meta:
         ordering = ["-created_at"]
@@ -83,8 +83,8 @@ class Subject(Authored):
     binned_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     BIN_LOOKUPS = ("binned_at", "study__binned_at")
-    objects: ClassVar[OutOfBin["Subject"]] = OutOfBin()
-    with_binned: ClassVar[models.Manager["Subject"]] = models.Manager()
+    objects = OutOfBin()
+    with_binned = models.Manager()
 
     class Meta:
         ordering = ["code"]
