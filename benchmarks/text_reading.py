@@ -1,16 +1,16 @@
-"""Time and memory of reading a large text export, beside `pandas.read_csv` on the same rows.
-
-python benchmarks/text_reading.py [SIZE_MB] [csv|labchart]
-"""
+"""Time and memory of reading a large text export, beside `pandas.read_csv` on the same rows."""
 
 import json
-import resource
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+
+import numpy as np
+
+from benchmarks.verdict import Verdict, peak_resident_mb
 
 RATE_HZ = 1000
 HEADERS = {
@@ -23,8 +23,6 @@ HEADERS = {
 
 def write_export(path: Path, size_mb: float, layout: str) -> int:
     """Four simulated channels and a time column. Returns the number of rows."""
-    import numpy as np
-
     separator, ending = (",", "\n") if layout == "csv" else ("\t", "\r\n")
     pulse = np.maximum(np.sin(2 * np.pi * np.arange(RATE_HZ) / RATE_HZ), 0)[:, None]
     noise = np.random.default_rng(0).normal(0, 0.05, (RATE_HZ, 4))
@@ -47,39 +45,39 @@ def _run_reader(reader: str, path: str, layout: str) -> None:
 
     import estimation.formats.text.delimited
 
-    started, cpu_started = time.perf_counter(), time.process_time()
+    started = time.perf_counter()
     if reader == "coweb":
         rows = len(estimation.formats.read(path).channels[0].samples)
     else:
         separator = "," if layout == "csv" else "\t"
         rows = len(pd.read_csv(path, sep=separator, header=None, skiprows=HEADERS[layout].count("\n")))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    timing = {"s": time.perf_counter() - started, "cpu_s": time.process_time() - cpu_started}
-    print(json.dumps({"rows": rows, "peak_mb": peak, **timing}))
+    taken_s = time.perf_counter() - started
+    print(json.dumps({"rows": rows, "peak_mb": peak_resident_mb("self"), "s": taken_s}))
 
 
-def measure(size_mb: float = 1000, layout: str = "csv") -> dict[str, Any]:
-    figures: dict[str, Any] = {"size_mb": size_mb, "layout": layout}
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "export.txt"
-        figures["rows"] = write_export(path, size_mb, layout)
-        for reader in ("coweb", "pandas"):
-            command = [sys.executable, __file__, "--child", reader, str(path), layout]
-            result = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
-            if result.pop("rows") != figures["rows"]:
-                raise RuntimeError(f"{reader} did not read every row")
-            figures |= {f"{reader}_{name}": round(value, 2) for name, value in result.items()}
-    figures["time_ratio"] = round(figures["coweb_s"] / figures["pandas_s"], 2)
-    figures["cpu_ratio"] = round(figures["coweb_cpu_s"] / figures["pandas_cpu_s"], 2)
-    return figures
+def measure(hours: float) -> Iterator[Verdict]:
+    size_mb = 1000 * hours / 24
+    for layout, title in (("csv", "CSV"), ("labchart", "LabChart text")):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "export.txt"
+            rows = write_export(path, size_mb, layout)
+            ours, theirs = (_measured(reader, path, layout, rows) for reader in ("coweb", "pandas"))
+        yield Verdict(
+            f"Reading {size_mb / 1000:.2g} GB of {title} (simulated)",
+            "At most 1.5 times `pandas.read_csv`; under 500 MB",
+            f"{ours['s'] / theirs['s']:.2f} times ({ours['s']:.1f} s); {ours['peak_mb']:.0f} MB, "
+            f"where pandas takes {theirs['peak_mb']:.0f}",
+            ours["s"] <= 1.5 * theirs["s"] and ours["peak_mb"] < 500,
+        )
 
 
-def main(arguments: list[str]) -> None:
-    if arguments[:1] == ["--child"]:
-        _run_reader(*arguments[1:])
-    else:
-        print(json.dumps(measure(float(arguments[0]) if arguments else 1000, *arguments[1:]), indent=2))
+def _measured(reader: str, path: Path, layout: str, rows: int) -> dict[str, float]:
+    command = [sys.executable, "-m", "benchmarks.text_reading", reader, str(path), layout]
+    result = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    if result["rows"] != rows:
+        raise RuntimeError(f"{reader} did not read every row")
+    return result
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    _run_reader(*sys.argv[1:])

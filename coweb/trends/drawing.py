@@ -124,7 +124,7 @@ class Trend:
         options = {"showlegend": in_legend, "legendgroup": "reference"}
         middle_s = _middle_s(measured)
         traces = [view.references(middle_s, shown, "Reference", quantity.decimals, **options)]
-        record = self.estimates[0].calibration
+        record = next((each.calibration for each in self.estimates if each.calibration), None)
         if in_legend and record and record.source == self.source:
             used = measured.index.isin(record.fitted.points.index) & (not record.fitted.is_carried)
             if 0 < used.sum() <= 150:

@@ -59,17 +59,22 @@ def guess_roles(recording: Recording) -> Recording:
 
 
 def is_clear(recording: Recording) -> bool:
-    """Whether there is one obvious thing to analyse, in a known unit, so that nothing need be asked."""
+    """Whether it is obvious what to analyse, in a known unit, so that nothing need be asked."""
     waves = recording.with_role(Role.ARTERIAL) or recording.with_role(Role.LV)
     if waves:
         rivals = [wave for wave in waves if wave.site != "finger"] or waves[:1]
-        wave = rivals[0]
-        if len(rivals) > 1 or _gain(wave, wave.role) is None:
-            return False
-        # With no unit, only the level of the pulse shows that it is in mmHg.
-        return bool(wave.unit or wave.scale) or shape_of(wave) is not Shape.PULSATILE
+        sites = {wave.site for wave in rivals} - {None}
+        # Several pressures are plainly one subject's only when each names its own site.
+        return len(rivals) in (1, len(sites)) and all(map(_has_known_unit, rivals))
     columns = [recording.with_role(role) for role in (Role.SYSTOLIC, Role.DIASTOLIC, Role.HEART_RATE)]
     return all(column and _gain(column[0], column[0].role) is not None for column in columns)
+
+
+def _has_known_unit(wave: Channel) -> bool:
+    if _gain(wave, wave.role) is None:
+        return False
+    # With no unit, only the level of the pulse shows that it is in mmHg.
+    return bool(wave.unit or wave.scale) or shape_of(wave) is not Shape.PULSATILE
 
 
 def _gain(channel: Channel, role: Role) -> float | None:

@@ -26,7 +26,7 @@ _RIPPLE = 0.08  # of systole: a minimum that is undercut this soon is noise
 
 
 class Ejections(NamedTuple):
-    sv_ml: FloatArray
+    model_sv_ml: FloatArray
     ejection_s: FloatArray
     z0_mmhg_s_ml: FloatArray
     cw_ml_mmhg: FloatArray
@@ -37,7 +37,7 @@ class Ejections(NamedTuple):
 def modelflow(inputs: Inputs, *, pressure: str, human_constants: bool, human_age_years: float) -> Estimate:
     aorta, warnings = aorta_for(inputs.settings, human_constants, human_age_years)
     found = ejections(inputs.beats, aorta, each_sample=pressure == "sample")
-    return Estimate(found.sv_ml * inputs.beats.hr_bpm / 1000, found._asdict(), warnings=warnings)
+    return Estimate(found.model_sv_ml * inputs.beats.hr_bpm / 1000, found._asdict(), warnings=warnings)
 
 
 def ejections(beats: Beats, aorta: Aorta, each_sample: bool = False) -> Ejections:
@@ -160,7 +160,7 @@ MODELFLOW = Method(
         *ANIMAL_PARAMETERS,
     ),
     columns=(
-        Column("sv_ml", "Uncalibrated stroke volume", "mL"),
+        Column("model_sv_ml", "Uncalibrated stroke volume", "mL"),
         Column("ejection_s", "Time from onset to the modelled end of systole", "s"),
         Column("z0_mmhg_s_ml", "Characteristic impedance Z0, at mean pressure", "mmHg·s/mL"),
         Column("cw_ml_mmhg", "Compliance Cw, at mean pressure", "mL/mmHg"),

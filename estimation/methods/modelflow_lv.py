@@ -49,7 +49,7 @@ def modelflow_lv(
         opening_s = np.where(beats.usable, internals["opening_s"], np.nan)
         findings["end_diastole_error_ms"] = _summary_ms(beats.onset_s - opening_s)
         findings["end_systole_error_ms"] = _summary_ms((notch_s - internals["closure_s"])[opening_s > 0])
-    raw = 0.06 * internals["sv_ml"] / beats.period_s
+    raw = 0.06 * internals["model_sv_ml"] / beats.period_s
     return Estimate(raw, internals, {"rao_mmhg_s_l": rao.used}, findings, warnings + rao.warnings)
 
 
@@ -93,7 +93,7 @@ MODELFLOW_LV = Method(
         *ANIMAL_PARAMETERS,
     ),
     columns=(
-        Column("sv_ml", "Uncalibrated stroke volume", "mL"),
+        Column("model_sv_ml", "Uncalibrated stroke volume", "mL"),
         Column("opening_s", "Time at which the modelled valve opens", "s"),
         Column("knee_mmhg", "Pressure at the knee of the upstroke", "mmHg"),
         Column("map_mmhg", "Simulated mean aortic pressure", "mmHg"),

@@ -82,7 +82,7 @@ def _measure(aortic: Beats, rows: IntArray, lv: Beats, lv_rows: IntArray, aorta:
     floor_mmhg, ejection_s = aortic.dap_mmhg[rows], found.ejection_s[rows]
     difference_mmhg = _ejecting_mmhg(lv, lv_rows, floor_mmhg, ejection_s)
     difference_mmhg -= _ejecting_mmhg(aortic, rows, np.full(len(rows), -np.inf), ejection_s)
-    return float(np.median(difference_mmhg) / np.median(found.sv_ml[rows] / ejection_s / 1000))
+    return float(np.median(difference_mmhg) / np.median(found.model_sv_ml[rows] / ejection_s / 1000))
 
 
 def _ejecting_mmhg(

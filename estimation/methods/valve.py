@@ -24,7 +24,7 @@ class Valve(NamedTuple):
 
 
 class ValveEjections(NamedTuple):
-    sv_ml: FloatArray
+    model_sv_ml: FloatArray
     opening_s: FloatArray
     knee_mmhg: FloatArray
     map_mmhg: FloatArray

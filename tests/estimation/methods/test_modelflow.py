@@ -43,13 +43,13 @@ def test_the_first_beat_after_a_gap_needs_no_time_to_settle():
     pressure = modelflow_circuit().sampled(125).copy()
     pressure[2000:2250] = np.nan
     after = analyse(pressure, 125, **MAN_OF_40).query("segment == 1")
-    assert after.modelflow_sv_ml.to_numpy() == approx(70, rel=0.02)
+    assert after.modelflow_model_sv_ml.to_numpy() == approx(70, rel=0.02)
 
 
 def test_each_samples_pressure_reads_lower_since_systole_stiffens_the_aorta():
     pressure = modelflow_circuit().sampled(250)
     beats = analyse(pressure, 250, **MAN_OF_40, parameters={"modelflow": {"pressure": "sample"}})
-    assert 70 / 2 < beats.modelflow_sv_ml.mean() < 70 / 1.25
+    assert 70 / 2 < beats.modelflow_model_sv_ml.mean() < 70 / 1.25
 
 
 def test_an_animal_needs_human_constants_chosen_and_then_a_calibration():
@@ -61,6 +61,6 @@ def test_an_animal_needs_human_constants_chosen_and_then_a_calibration():
         beats = analyse(
             pressure, 125, species="pig", age_years=0.5, parameters={"modelflow": {"human_constants": True}}
         )
-    assert beats.modelflow_sv_ml.median() == approx(70, rel=0.02)
+    assert beats.modelflow_model_sv_ml.median() == approx(70, rel=0.02)
     assert METHODS["modelflow"].needs_calibration("pig")
     assert not METHODS["modelflow"].needs_calibration("human")

@@ -1,0 +1,16 @@
+"""Measure every line of the table in docs/performance.md, in one run."""
+
+from argparse import ArgumentParser
+from importlib import import_module
+
+PARTS = ("analysis", "text_reading", "long_job", "pages", "study")
+
+parser = ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+parser.add_argument("--hours", type=float, default=24.0, help="the length of the long recording")
+options = parser.parse_args()
+
+print("| Work | Target | Measured | |\n|---|---|---|---|")
+for part in options.only:
+    for verdict in import_module(f"benchmarks.{part}").measure(options.hours):
+        print(verdict, flush=True)

@@ -1,0 +1,59 @@
+"""Finding beats and running the methods, beside NeuroKit2 and BioSPPy."""
+
+import timeit
+import warnings
+from collections.abc import Callable, Iterator
+from importlib import import_module
+
+import estimation
+from benchmarks.pressure import RATE_HZ, real_pressure
+from benchmarks.verdict import Verdict
+from estimation.arrays import FloatArray
+from estimation.beats import find_beats
+from estimation.channel import Channel, Role
+from estimation.settings import Settings
+
+
+def _beats(pressure: FloatArray) -> object:
+    return find_beats(Channel.waveform("ABP", "mmHg", pressure, RATE_HZ, Role.ARTERIAL), Settings())
+
+
+def _everything(pressure: FloatArray) -> object:
+    return estimation.analyse(pressure, RATE_HZ, age_years=60, sex="male")
+
+
+def _neurokit2(pressure: FloatArray) -> object:
+    neurokit2 = import_module("neurokit2")
+    return neurokit2.ppg_findpeaks(neurokit2.ppg_clean(pressure, RATE_HZ), RATE_HZ)
+
+
+def _biosppy(pressure: FloatArray) -> object:
+    return import_module("biosppy.signals.abp").abp(pressure, sampling_rate=RATE_HZ, show=False)
+
+
+def _best_s(work: Callable[[FloatArray], object], pressure: FloatArray) -> float:
+    with warnings.catch_warnings(action="ignore"):
+        work(pressure[: 600 * RATE_HZ])  # imports, and loads what was compiled
+        return min(timeit.repeat(lambda: work(pressure), number=1, repeat=3))
+
+
+def measure(hours: float) -> Iterator[Verdict]:
+    pressure = real_pressure(hours)
+    all_s, beats_s, neurokit2_s, biosppy_s = (
+        _best_s(work, pressure) for work in (_everything, _beats, _neurokit2, _biosppy)
+    )
+    yield Verdict(
+        f"Beats, quality and every arterial method, {hours:g} h at 125 Hz",
+        "No longer than NeuroKit2's `ppg_clean` and `ppg_findpeaks`",
+        f"{all_s / neurokit2_s:.2f} of its time ({all_s:.2f} s, {neurokit2_s:.2f} s)",
+        all_s <= neurokit2_s,
+    )
+    for rival, rival_s, times in (("NeuroKit2", neurokit2_s, 5), ("BioSPPy's `abp`", biosppy_s, 10)):
+        yield Verdict(
+            "Beats and quality alone",
+            f"{times} times faster than {rival}",
+            f"{rival_s / beats_s:.1f} times ({beats_s:.2f} s, {rival_s:.2f} s)",
+            rival_s / beats_s >= times,
+        )
+    growth = all_s / _best_s(_everything, pressure[: len(pressure) // 10])
+    yield Verdict("Ten times the recording", "At most 12 times the time", f"{growth:.1f} times", growth <= 12)
