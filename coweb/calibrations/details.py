@@ -1,0 +1,110 @@
+"""All that the calibration page says of one record."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from coweb.analyses.models import Analysis
+from coweb.analyses.quantities import Quantity, quantity_for
+from coweb.analyses.references import references_of, sources_of
+from coweb.calibrations.carrying import source_of
+from coweb.calibrations.wording import Worded
+from coweb.charts.calibration import fit_figure
+from coweb.charts.figure import Figure
+from coweb.exports.tables import Column, Table
+from estimation.calibration import TECHNIQUES
+from estimation.calibration.explanation import explain
+from estimation.calibration.gain import Constant
+from estimation.methods import METHODS
+
+
+@dataclass(frozen=True)
+class Details(Worded):
+    @property
+    def flow(self) -> Quantity:
+        return quantity_for("co", self.record.analysis.species)
+
+    @property
+    def carried_from(self) -> Analysis | None:
+        return source_of(self.record) if self.record.is_carried else None
+
+    @cached_property
+    def kept_back(self) -> int:
+        """How many references share no time with a point, and so can judge the result."""
+        if self.record.source not in sources_of(self.record.analysis):
+            return 0
+        references = references_of(self.record.analysis, self.record.source)
+        return int((~self.record.fitted.overlaps(references["start_s"], references["end_s"])).sum())
+
+    @property
+    def figure_title(self) -> str:
+        return self._titled("Fit at the points", "in-sample")
+
+    def figure(self) -> Figure:
+        fitted, method = self.record.fitted, METHODS[self.record.method]
+        factor = fitted.gain.factor if isinstance(fitted.gain, Constant) else None
+        return fit_figure(
+            fitted.points, method.colour, self.flow.unit, self.flow.factor, method.raw_unit, factor
+        )
+
+    def points(self) -> Table:
+        points, flow = self.record.fitted.points, self.flow
+        rows = points.assign(
+            technique=points["technique"].map(lambda key: TECHNIQUES[key].title),
+            reference=points["reference_l_min"] * flow.factor,
+            fitted=points["fitted_l_min"] * flow.factor,
+            error_pct=100 * (points["fitted_l_min"] / points["reference_l_min"] - 1),
+        )
+        columns = [
+            Column("start_s", "Start", "s", 1),
+            Column("end_s", "End", "s", 1),
+            Column("technique", "Technique"),
+            Column("beats", "Beats", decimals=0),
+            Column("map_mmhg", "Mean pressure", "mmHg", 0),
+            Column("raw", "Raw estimate", METHODS[self.record.method].raw_unit, 2),
+            Column("reference", "Reference", flow.unit, flow.decimals),
+            Column("fitted", "Calibrated", flow.unit, flow.decimals),
+            Column("error_pct", "Difference", "%", 1),
+        ]
+        return Table("points", self._titled("Calibration points", "in-sample"), columns, rows)
+
+    def learned(self) -> list[Table]:
+        """What a Bayesian calibration took from the references; nothing for any other."""
+        if (found := explain(self.record.fitted)) is None:
+            return []
+        return [self._slopes(found), *([self._accounts(found)] if found["accounts"] else [])]
+
+    def _slopes(self, found: dict[str, Any]) -> Table:
+        rows = pd.DataFrame(found["features"])
+        rows["states"] = [f"{row.lowest:.3g} to {row.highest:.3g} {row.unit}" for row in rows.itertuples()]
+        columns = [
+            Column("title", "Feature"),
+            Column("prior_slope", "Expected slope", decimals=2),
+            Column("slope", "Learned slope", decimals=2),
+            Column("sd", "Its SD", decimals=2),
+            Column("states", "Range at the points"),
+        ]
+        on_top = "" if self.record.method == "fused" else ", on top of the method's own"
+        notes = [
+            f"A slope is the percent change in flow for 1% in the feature{on_top}.",
+            f"The points count as {found['independent_references']:.0f} independent, and scatter by "
+            f"{found['scatter_pct']:.0f}%. The band widens outside their range.",
+        ]
+        return Table("learned", self._titled("What it learned"), columns, rows, notes)
+
+    def _accounts(self, found: dict[str, Any]) -> Table:
+        rows = pd.DataFrame(found["accounts"]).sort_values("weight", ascending=False)
+        rows = rows.assign(prior_pct=100 * rows["prior_weight"], weight_pct=100 * rows["weight"])
+        columns = [
+            Column("title", "Account of how flow follows the pulse"),
+            Column("prior_pct", "Weight before", "%", 0),
+            Column("weight_pct", "Weight now", "%", 0),
+        ]
+        notes = ["References shift the weight to the accounts that explain them."]
+        return Table("accounts", self._titled("What it believes"), columns, rows, notes)
+
+    def _titled(self, title: str, *caveats: str) -> str:
+        caveats += ("simulated",) * self.record.study.is_simulated
+        return f"{title} ({', '.join(caveats)})" if caveats else title

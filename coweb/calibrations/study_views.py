@@ -1,0 +1,82 @@
+from collections import defaultdict
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Count, F
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods
+
+from coweb.analyses.models import Analysis
+from coweb.calibrations import actions
+from coweb.calibrations.forms import StudyForm
+from coweb.calibrations.models import Calibration, StudyCalibration
+from coweb.calibrations.wording import Worded
+from coweb.pages.forms import posted, refusals_shown_on
+from coweb.recordings.models import Recording
+from coweb.sharing.access import get_editable, get_readable, user_of
+from coweb.studies.models import Study
+from coweb.studies.overview import natural_order
+from estimation.analysis.results import lead_method
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def study_calibration(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = (get_editable if request.method == "POST" else get_readable)(request, Study, study_id)
+    last = study.calibration_requests.select_related("job").first()
+    form = StudyForm(posted(request), _as_last_time(last))
+    if form.is_valid():
+        with refusals_shown_on(form):
+            carries = form.cleaned_data["carries"]
+            actions.start_study_calibration(
+                study, form.methods, by=user_of(request), carries=carries, **form.options()
+            )
+            return redirect("study_calibration", study.pk)
+    rows = _rows(study, last)
+    context = {
+        "study": study,
+        "form": form,
+        "last": last,
+        "rows": rows,
+        "calibrated": sum(bool(row["methods"]) for row in rows),
+    }
+    return render(request, "calibrations/study.html", context)
+
+
+def _as_last_time(last: StudyCalibration | None) -> dict[str, Any]:
+    if last is None:
+        return {}
+    chosen = {"scheme": last.scheme, "source": last.source, "carries": last.carries}
+    return chosen | {"rule": last.choice["rule"], "count": last.choice["count"] or 5}
+
+
+def _rows(study: Study, last: StudyCalibration | None) -> list[dict[str, Any]]:
+    """The state of each recording, in a number of queries that does not grow with the study."""
+    recordings = Recording.objects.filter(subject__study=study)
+    active = Calibration.objects.filter(
+        analysis__recording__in=recordings, analysis__is_current=True, is_active=True
+    )
+    records = defaultdict[UUID, dict[str, Calibration]](dict)
+    for record in active.defer("fit").annotate(of_recording=F("analysis__recording")).reverse():
+        records[record.of_recording][record.method] = record
+    current = Analysis.objects.filter(recording__in=recordings, is_current=True)
+    own = {pk for pk, sources in current.values_list("recording", "reference_sources") if sources}
+    rows = []
+    for recording in recordings.select_related("subject").annotate(entered=Count("references")):
+        by_method = records[recording.pk]
+        # What went wrong then no longer matters once it has been calibrated in another way.
+        is_mended = last and any(
+            each.batch != last.pk and each.created_at > last.created_at for each in by_method.values()
+        )
+        rows.append(
+            {
+                "recording": recording,
+                "has_own_reference": recording.pk in own,
+                "methods": len(by_method),
+                "lead": Worded(by_method[lead_method(list(by_method))]) if by_method else None,
+                "problem": last.problems.get(str(recording.pk), "") if last and not is_mended else "",
+            }
+        )
+    return sorted(
+        rows, key=lambda row: (natural_order(row["recording"].subject.code), row["recording"].created_at)
+    )

@@ -1,0 +1,27 @@
+"""The references among which points are chosen by hand."""
+
+import math
+from collections.abc import Collection
+from typing import Any
+
+from coweb.analyses.models import Analysis
+from coweb.analyses.quantities import quantity_for
+from coweb.analyses.references import references_of
+from coweb.pages.numbers import elapsed, number
+
+MOST_BOXES = 2000
+
+
+def tick_boxes(analysis: Analysis, source: str | None, ticked: Collection[object]) -> dict[str, Any]:
+    """Of more references than anyone would tick, every `step`-th is offered, with those already ticked."""
+    references = references_of(analysis, source)
+    offered = references[references["use"] == "calibration"]
+    step, ticked = max(math.ceil(len(offered) / MOST_BOXES), 1), set(ticked)
+    offered = offered[offered.index.isin(offered.index[::step]) | offered.index.isin(ticked)]
+    co, sv = (quantity_for(key, analysis.species) for key in ("co", "sv"))
+    boxes = []
+    for row in offered.itertuples():
+        quantity, value = (sv, row.sv_ml) if math.isnan(row.co_l_min) else (co, row.co_l_min)
+        text = f"{number(value * quantity.factor, quantity.decimals)} {quantity.unit}"
+        boxes.append((str(row.Index), elapsed(row.end_s), text, row.Index in ticked))
+    return {"boxes": boxes, "step": step}

@@ -1,0 +1,168 @@
+from contextlib import suppress
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from coweb.analyses.current import analyses_of, chosen_analysis, not_analysed, site_choices
+from coweb.analyses.estimates import estimates_of, first_choice
+from coweb.analyses.models import Analysis
+from coweb.analyses.references import sources_of
+from coweb.calibrations import actions
+from coweb.calibrations.advice import outdated
+from coweb.calibrations.details import Details
+from coweb.calibrations.fitting import Outcome
+from coweb.calibrations.forms import RecordingForm, ticked_in
+from coweb.calibrations.models import Calibration
+from coweb.calibrations.ticking import tick_boxes
+from coweb.calibrations.wording import Worded
+from coweb.exports.downloads import requested_export
+from coweb.pages.forms import refusals_shown_on
+from coweb.recordings.models import Recording
+from coweb.sharing.access import get_editable, get_readable, user_of
+from estimation.errors import InputError
+
+_MOST_HISTORY = 50
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def calibration(request: HttpRequest, recording_id: UUID) -> HttpResponseBase:
+    is_post = request.method == "POST"
+    recording = (get_editable if is_post else get_readable)(request, Recording, recording_id)
+    if not (analyses := analyses_of(recording)):
+        return not_analysed(request, recording)
+    analysis = chosen_analysis(request, analyses)
+    if not is_post:
+        return _page(request, analyses, analysis)
+    form = RecordingForm(request.POST, analyses, analysis, {})
+    if form.is_valid():
+        with refusals_shown_on(form):
+            actions.set_reference_channel(recording, by=user_of(request), **form.channel_settings())
+            outcome = actions.calibrate_sites(
+                form.analyses, form.methods, by=user_of(request), **form.options()
+            )
+            return _report(request, outcome, "Calibrated")
+    return _page(request, analyses, analysis, form)
+
+
+def _page(
+    request: HttpRequest, analyses: list[Analysis], analysis: Analysis, form: RecordingForm | None = None
+) -> HttpResponseBase:
+    recording, estimates = analysis.recording, estimates_of(analysis)
+    estimate = estimates.get(request.GET.get("method", "")) or estimates[first_choice(estimates)]
+    details = Details(estimate.calibration) if estimate.calibration else None
+    tables = [*details.learned(), details.points()] if details else []
+    if export := requested_export(request, recording.study, tables):
+        return export
+    active = [each.calibration for each in estimates.values() if each.calibration]
+    history = actions.history_of(analysis).filter(method=estimate.method.name).select_related("created_by")
+    form = form or RecordingForm(None, analyses, analysis, _as_last_time(estimate.calibration))
+    context = {
+        "recording": recording,
+        "analysis": analysis,
+        "sites": site_choices(analyses),
+        "sources": sources_of(analysis),
+        "form": form,
+        "ticked": ",".join(map(str, ticked_in(form.data))) if form.is_bound else "",
+        "estimate": estimate,
+        "methods": [(each, each.calibration and Worded(each.calibration)) for each in estimates.values()],
+        "active": active,
+        "is_outdated": bool(outdated(analysis, active)),
+        "details": details,
+        "learned": tables[:-1],
+        "points": tables[-1] if tables else None,
+        "history": [Worded(record) for record in history[:_MOST_HISTORY]],
+        "others": recording.subject.recordings.exclude(pk=recording.pk),
+    }
+    return render(request, "calibrations/calibration.html", context)
+
+
+def _as_last_time(record: Calibration | None) -> dict[str, Any]:
+    if record is None or record.is_carried:
+        return {}
+    return {"source": record.source, "rule": record.choice["rule"], "count": record.choice["count"] or 5}
+
+
+@require_safe
+def points(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    """The tick boxes, which the form fetches only when points are to be chosen by hand."""
+    if not (analyses := analyses_of(get_readable(request, Recording, recording_id))):
+        raise Http404
+    analysis = chosen_analysis(request, analyses)
+    context: dict[str, Any] = {}
+    if request.GET.get("rule") == "by_hand":
+        source = request.GET.get("source")
+        last = analysis.calibrations.filter(source=source, choice__rule="by_hand", is_carried=False).defer(
+            "fit"
+        )
+        ticked = ticked_in(request.GET) or next((record.choice["labels"] for record in last[:1]), [])
+        with suppress(InputError):
+            context = tick_boxes(analysis, source, ticked)
+    return render(request, "calibrations/points.html", context)
+
+
+@require_POST
+def activate(request: HttpRequest, calibration_id: UUID) -> HttpResponse:
+    record = _editable_record(request, calibration_id)
+    together = record.analysis.calibrations.filter(batch=record.batch).order_by("created_at")
+    records = {each.method: each for each in together} if "together" in request.POST else {}
+    active = actions.activate(*(records | {record.method: record}).values(), by=user_of(request))
+    return _report(request, Outcome(active), "Went back to the earlier calibration of", record.method)
+
+
+@require_POST
+def deactivate(request: HttpRequest, calibration_id: UUID) -> HttpResponse:
+    record = _editable_record(request, calibration_id)
+    methods = None if "together" in request.POST else [record.method]
+    actions.deactivate(record.analysis, methods, by=user_of(request))
+    messages.success(
+        request, "Removed the calibration. It stays in the history, and can be made active again."
+    )
+    return _show(record.analysis, record.method)
+
+
+@require_POST
+def carry(request: HttpRequest, calibration_id: UUID) -> HttpResponse:
+    record = _editable_record(request, calibration_id)
+    try:
+        target = record.analysis.recording.subject.recordings.get(pk=request.POST.get("to", ""))
+    except (Recording.DoesNotExist, ValidationError) as error:
+        raise InputError("Choose another recording of this subject to carry the calibration to.") from error
+    every = record.analysis.calibrations.filter(is_active=True)
+    try:
+        outcome = actions.carry(
+            list(every) if "together" in request.POST else [record], target, by=user_of(request)
+        )
+    except InputError as error:
+        messages.error(request, str(error))
+        return _show(record.analysis, record.method)
+    return _report(request, outcome, "Carried to this recording the calibration of", record.method)
+
+
+def _editable_record(request: HttpRequest, calibration_id: UUID) -> Calibration:
+    record = get_editable(request, Calibration, calibration_id)
+    get_editable(request, Recording, record.analysis.recording_id)  # it may be in the bin
+    return record
+
+
+def _report(request: HttpRequest, outcome: Outcome, verb: str, method: str = "") -> HttpResponse:
+    first, methods = outcome.records[0], {record.method for record in outcome.records}
+    messages.success(
+        request, f"{verb} {f'{len(methods)} methods' if len(methods) > 1 else Worded(first).method}."
+    )
+    for refusal in outcome.refusals:
+        messages.warning(request, refusal)
+    return _show(
+        first.analysis, first.method if len(methods) == 1 else method or request.GET.get("method", "")
+    )
+
+
+def _show(analysis: Analysis, method: str) -> HttpResponse:
+    query = {"channel": analysis.channel_number, **({"method": method} if method else {})}
+    return redirect(reverse("calibration", args=[analysis.recording_id], query=query))
