@@ -40,7 +40,7 @@ def download(
 def table_response(table: Table, file_format: str, study: Study, *, by: User | None) -> StreamingHttpResponse:
     if file_format not in _WRITERS:
         raise InputError(f"A table cannot be exported as “{file_format}”. Choose csv or xlsx.")
-    return download(_WRITERS[file_format](table), table.title, file_format, study, by=by)
+    return download(_WRITERS[file_format](table.for_file()), table.title, file_format, study, by=by)
 
 
 def requested_export(

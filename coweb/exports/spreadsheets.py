@@ -6,7 +6,7 @@ import re
 import tempfile
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from typing import IO, Any
 
 import xlsxwriter
 
@@ -57,9 +57,13 @@ def _workbook(table: Table) -> Iterator[bytes]:
             about = book.add_worksheet("About")
             for row, line in enumerate([table.title, *table.notes]):
                 about.write_string(row, 0, line)
-        file.seek(0)
-        while piece := file.read(_PIECE_BYTES):
-            yield piece
+        yield from pieces_of(file)
+
+
+def pieces_of(file: IO[bytes]) -> Iterator[bytes]:
+    file.seek(0)
+    while piece := file.read(_PIECE_BYTES):
+        yield piece
 
 
 def _write_values(book: xlsxwriter.Workbook, table: Table) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -40,9 +40,16 @@ class Table:
     columns: Sequence[Column]
     rows: pd.DataFrame
     notes: Sequence[str] = ()
+    label: str = ""  # such as "simulated": a file repeats it in every row, since files get renamed
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def for_file(self) -> "Table":
+        if not self.label:
+            return self
+        columns = [*self.columns, Column("data_label", "Data")]
+        return replace(self, columns=columns, rows=self.rows.assign(data_label=self.label))
 
     def values(self) -> Iterator[list[Any]]:
         """Each row as plain Python values, with None for what is missing."""

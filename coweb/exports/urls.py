@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from coweb.exports import views
+
+urlpatterns = [path("recordings/<uuid:recording_id>/beats/", views.export_beats, name="export_beats")]

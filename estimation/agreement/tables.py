@@ -38,16 +38,18 @@ def league_table(pairs: pd.DataFrame) -> pd.DataFrame:
     """One row for each method and site, the lowest pooled RMSNE first.
 
     A method can look good by declining the hard pairs. So `no_change_rmsne_pct` scores the baseline on just
-    the pairs that the method answered.
+    the pairs that the method answered. The baseline is the column `no_change`, where methods differ in their
+    calibration points, or else the rows of the method NO_CHANGE.
     """
     pairs = _tidy(pairs)
-    pairs["no_change"] = _baseline_estimates(pairs).where(pairs.estimate.notna())
+    baseline = pairs.no_change if "no_change" in pairs else _baseline_estimates(pairs)
+    pairs["no_change"] = baseline.where(pairs.estimate.notna())
     rows = [
         {
             "method": method,
             "site": site,
             **_figures(part),
-            "subject_mean_rmsne_pct": _by(part, "subject").rmsne_pct.mean(),
+            "subject_mean_rmsne_pct": _subject_mean_rmsne_pct(part),
             "no_change_rmsne_pct": _figures(part.assign(estimate=part.no_change)).get("rmsne_pct"),
         }
         for (method, site), part in pairs.groupby(["method", "site"], sort=False)
@@ -91,6 +93,11 @@ def _baseline_estimates(pairs: pd.DataFrame) -> pd.Series:
     baseline = pairs.estimate.where(pairs.method == NO_CHANGE)
     keys = [repeat, *(pairs[key] for key in occasion)]
     return baseline.groupby(keys, dropna=False, sort=False).transform("first")
+
+
+def _subject_mean_rmsne_pct(part: pd.DataFrame) -> float:
+    errors = part.estimate / part.reference.where(part.reference > 0) - 1
+    return 100 * float(np.sqrt((errors[np.isfinite(errors)] ** 2).groupby(part.subject).mean()).mean())
 
 
 def _by(part: pd.DataFrame, column: str) -> pd.DataFrame:

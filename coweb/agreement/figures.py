@@ -1,0 +1,140 @@
+"""The plots of an assessment."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+from django.urls import reverse
+
+from coweb.agreement import plotted
+from coweb.agreement.assessment import Assessment
+from coweb.charts import agreement, trending
+from coweb.charts.courses import courses
+from coweb.charts.figure import Figure
+from coweb.charts.points import Wording, thinned
+from coweb.pages.numbers import elapsed
+from estimation.calibration import TECHNIQUES
+
+COURSES_IN_A_FIGURE = 12
+_AROUND_S = 3.0  # of waveform on each side of a pair
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    title: str
+    figure: Figure
+    table: str  # the key of the table that holds its numbers
+    note: str = ""
+
+
+class Plots:
+    """Each is None where there is nothing to draw. With `links`, a click on a point opens its waveform."""
+
+    def __init__(self, assessment: Assessment, links: bool = False) -> None:
+        self._assessment, self._has_links = assessment, links
+        quantity, known = assessment.quantity, [key for key in assessment.techniques if key != "other"]
+        is_one_technique = len(known) == len(assessment.techniques) == 1
+        reference = assessment.reference_title if not assessment.techniques else "Reference"
+        self._wording = Wording(
+            assessment.method_title,
+            TECHNIQUES[known[0]].title if is_one_technique else reference,
+            quantity.short,
+            quantity.unit,
+            quantity.decimals,
+            ", ".join(filter(None, (assessment.options.group, assessment.label))),
+        )
+
+    def bland_altman(self) -> Plot:
+        return self._of_pairs("Bland-Altman plot", agreement.bland_altman)
+
+    def scatter(self) -> Plot:
+        return self._of_pairs("Estimate against reference", agreement.scatter)
+
+    def cumulative(self) -> Plot:
+        assessment = self._assessment
+        figure = agreement.cumulative(
+            plotted.cumulative(assessment).rows, assessment.agreement, self._wording
+        )
+        return Plot(assessment.titled("Cumulative absolute error"), figure, "cumulative")
+
+    def four_quadrant(self) -> Plot | None:
+        return self._of_changes("Four-quadrant plot", trending.four_quadrant)
+
+    def polar(self) -> Plot | None:
+        return self._of_changes("Polar plot", trending.polar)
+
+    @cached_property
+    def course_names(self) -> list[str]:
+        """Of each recording that has pairs: its subject's code, if that tells them apart."""
+        recordings = [part.analysis.recording for part in self._assessment.parts]
+        codes = [recording.subject.code for recording in recordings]
+        names = self._assessment.scope.recording_names
+        return codes if len(set(codes)) == len(codes) else [names[recording.pk] for recording in recordings]
+
+    def courses(self, page: int = 1) -> Plot:
+        pairs = self._assessment.pairs
+        pairs = pairs[pairs["part"] // COURSES_IN_A_FIGURE == page - 1]
+        figure = courses(
+            pairs.assign(name=pairs["part"].map(self.course_names.__getitem__)), self._wording, self._links
+        )
+        return Plot(self._assessment.titled("Each subject over time"), figure, "pairs")
+
+    def _of_pairs(self, name: str, draw: Callable[..., Figure]) -> Plot:
+        found = self._assessment.agreement
+        figure = draw(self._pair_points, found, self._wording)
+        return Plot(
+            self._assessment.titled(name), figure, "pairs", _thinning(len(self._pair_points), found.pairs)
+        )
+
+    def _of_changes(self, name: str, draw: Callable[..., Figure]) -> Plot | None:
+        found = self._assessment.trending
+        if not found.changes:
+            return None
+        figure = draw(self._change_points, found, self._wording)
+        note = _thinning(len(self._change_points), found.changes)
+        return Plot(self._assessment.titled(name), figure, "changes", note)
+
+    @cached_property
+    def _pair_points(self) -> pd.DataFrame:
+        return self._shown(self._assessment.agreement.points, ["difference", "mean"])
+
+    @cached_property
+    def _change_points(self) -> pd.DataFrame:
+        return self._shown(self._assessment.trending.points, ["reference_change", "estimate_change"])
+
+    def _shown(self, points: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+        pairs = self._assessment.pairs
+        points = points.iloc[thinned(points, columns)]
+        rows = pairs.iloc[points["row"]]
+        where = [
+            f"{period} {elapsed(at_s)}".strip()
+            for period, at_s in zip(rows["period"], rows["start_s"], strict=True)
+        ]
+        colours = pd.factorize(pairs["subject"])[0][points["row"]]
+        return points.assign(where=where, colour=colours, link=self._links(rows))
+
+    def _links(self, pairs: pd.DataFrame) -> list[str]:
+        return [
+            self._waveforms[part]
+            and f"{self._waveforms[part]}&start={start_s - _AROUND_S:.1f}&end={end_s + _AROUND_S:.1f}"
+            for part, start_s, end_s in zip(pairs["part"], pairs["start_s"], pairs["end_s"], strict=True)
+        ]
+
+    @cached_property
+    def _waveforms(self) -> list[str]:
+        """For each part. A table of readings has no waveform."""
+        return [
+            f"{reverse('waveform', args=[analysis.recording_id])}?channel={analysis.channel_number}"
+            if self._has_links and analysis.channel_number
+            else ""
+            for analysis in (part.analysis for part in self._assessment.parts)
+        ]
+
+
+def _thinning(shown: int, every: int) -> str:
+    if shown == every:
+        return ""
+    return (
+        f"{shown:,} of {every:,} points are drawn: the extremes and a random sample. The statistics use all."
+    )

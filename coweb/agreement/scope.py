@@ -1,0 +1,90 @@
+"""The analyses under comparison, and what must hold alike for all of them so that they can be pooled."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from uuid import UUID
+
+from coweb.agreement.options import Options
+from coweb.analyses.estimates import Estimate, Scale, estimates_of
+from coweb.analyses.models import Analysis
+from coweb.analyses.quantities import QUANTITIES, Quantity, quantity_for
+from coweb.analyses.references import SOURCES
+from coweb.recordings.models import Recording
+from estimation.methods import METHODS
+
+
+class Scope:
+    def __init__(self, analyses: Sequence[Analysis], options: Options) -> None:
+        self.analyses, self.options = analyses, options
+        self._estimates = {analysis.pk: estimates_of(analysis) for analysis in analyses}
+        self.recordings: dict[Recording, list[Analysis]] = defaultdict(list)
+        for analysis in analyses:
+            self.recordings[analysis.recording].append(analysis)
+
+    @cached_property
+    def methods(self) -> list[str]:
+        return [name for name in METHODS if any(name in ran for ran in self._estimates.values())]
+
+    @cached_property
+    def calibrated(self) -> Counter[str]:
+        """In how many analyses each method is calibrated."""
+        estimates = (estimate for ran in self._estimates.values() for estimate in ran.values())
+        return Counter(estimate.method.name for estimate in estimates if estimate.calibration)
+
+    @cached_property
+    def on_own_scale(self) -> set[str]:
+        """A method is uncalibrated in every analysis or in none: a mixture would describe neither."""
+        able = (name for name in self.methods if not all(map(METHODS[name].needs_calibration, self.species)))
+        return {name for name in able if self.options.uncalibrated or not self.calibrated[name]}
+
+    def estimate(self, analysis: Analysis, method: str) -> Estimate | None:
+        estimate = self._estimates[analysis.pk].get(method)
+        return replace(estimate, calibration=None) if estimate and method in self.on_own_scale else estimate
+
+    def has_scale(self, analysis: Analysis, method: str) -> bool:
+        wanted = Scale.UNCALIBRATED if method in self.on_own_scale else Scale.CALIBRATED
+        estimate = self.estimate(analysis, method)
+        return estimate is not None and estimate.scale is wanted
+
+    def title(self, side: str) -> str:
+        if side in SOURCES:
+            return SOURCES[side].title
+        return METHODS[side].title + (", uncalibrated" if side in self.on_own_scale else "")
+
+    @cached_property
+    def sites(self) -> dict[UUID, tuple[str, str]]:
+        """Each analysis's site, as a key and a title. Two lines at one site go by their channels."""
+        sites = {}
+        for analyses in self.recordings.values():
+            counts = Counter(analysis.site for analysis in analyses)
+            for each in analyses:
+                if counts[each.site] > 1:
+                    sites[each.pk] = (str(each.channel_number), f"{each.channel_number}: {each.channel_name}")
+                else:
+                    sites[each.pk] = (each.site, each.site_title) if each.site else ("unstated", "Not stated")
+        return sites
+
+    @cached_property
+    def recording_names(self) -> dict[UUID, str]:
+        """Each differs from the rest, even where a subject has two files of one name."""
+        seen, names = Counter[str](), {}
+        for recording in self.recordings:
+            name = f"{recording.subject.code} · {recording.title}"
+            seen[name] += 1
+            names[recording.pk] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+        return names
+
+    @cached_property
+    def species(self) -> set[str]:
+        return {analysis.species for analysis in self.analyses}
+
+    @cached_property
+    def quantity(self) -> Quantity:
+        """One unit for all. Where rodents are among larger animals, more decimals keep them visible."""
+        own = {quantity_for(self.options.quantity, species) for species in self.species}
+        if len(own) == 1:
+            return own.pop()
+        shared = QUANTITIES[self.options.quantity]
+        return replace(shared, decimals=shared.decimals + 2)

@@ -1,0 +1,87 @@
+"""A small plot of each subject's estimate and reference over time, after figure 4 of Smith et al. 2020."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from coweb.charts.figure import ACCENT, INK, PALETTE, Figure, Trace, axis, label, values
+from coweb.charts.points import Wording, remark, stamped
+from coweb.charts.thinning import Bins
+
+_COLUMNS = 3
+_PRESSURE_PX, _FLOW_PX, _BETWEEN_PX, _GAP_PX = 48, 125, 8, 74
+_MARGINS_PX = {"l": 64, "r": 16, "t": 64, "b": 48}
+_GAP_SHARE = 0.075  # of the width
+_BINS = 120
+_MOST_MARKED = 60
+_SMALL = {"size": 11}
+
+
+def courses(pairs: pd.DataFrame, wording: Wording, links: Callable[[pd.DataFrame], list[str]]) -> Figure:
+    """One panel for each `name` in the pairs, under a strip of its pressures."""
+    panels = list(pairs.groupby("name", sort=False))
+    across = min(_COLUMNS, len(panels))
+    step_px = _PRESSURE_PX + _BETWEEN_PX + _FLOW_PX + _GAP_PX
+    total_px = math.ceil(len(panels) / across) * step_px - _GAP_PX
+    width = (1 - _GAP_SHARE * (across - 1)) / across
+    time_unit, unit_s = ("h", 3600) if pairs["end_s"].max() > 3 * 3600 else ("min", 60)
+    traces, names, layout = [], [], dict[str, Any]()
+    for place, (name, rows) in enumerate(panels):
+        row, column = divmod(place, across)
+        left, top = column * (width + _GAP_SHARE), 1 - row * step_px / total_px
+        x, flow, pressure = (
+            str(number) if number > 1 else "" for number in (place + 1, 2 * place + 1, 2 * place + 2)
+        )
+        flow_top = top - (_PRESSURE_PX + _BETWEEN_PX) / total_px
+        titles = (f"{wording.quantity} ({wording.unit})", "mmHg") if column == 0 else ("", "")
+        layout[f"xaxis{x}"] = _axis(f"Time ({time_unit})", left, left + width, f"y{flow}", 6)
+        layout[f"yaxis{flow}"] = _axis(titles[0], flow_top - _FLOW_PX / total_px, flow_top, f"x{x}", 5)
+        layout[f"yaxis{pressure}"] = _axis(titles[1], top - _PRESSURE_PX / total_px, top, f"x{x}", 3)
+        names.append(remark(f"<b>{label(str(name)[:34])}</b>", left, top, xanchor="left", yanchor="bottom"))
+        lines = {
+            "reference": (wording.reference, INK, flow),
+            "estimate": (wording.estimate, PALETTE[1], flow),
+            "map_mmhg": ("Mean pressure", ACCENT, pressure),
+            "cvp_mmhg": ("Venous pressure", PALETTE[5], pressure),
+        }
+        for key, (title, colour, y) in lines.items():
+            if rows[key].notna().any():
+                trace = _line(rows, key, unit_s, colour, wording.decimals if y == flow else 0, links)
+                is_new = all(other["legendgroup"] != key for other in traces)
+                placing = {"xaxis": f"x{x}", "yaxis": f"y{y}", "legendgroup": key, "showlegend": is_new}
+                traces.append(trace | placing | {"name": label(title)})
+    legend = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
+    height = total_px + _MARGINS_PX["t"] + _MARGINS_PX["b"]
+    return stamped(traces, wording, height, annotations=names, legend=legend, margin=_MARGINS_PX, **layout)
+
+
+def _axis(title: str, start: float, end: float, anchor: str, ticks: int) -> dict[str, Any]:
+    domain = np.clip([start, end], 0, 1).tolist()
+    drawn = axis(domain=domain, anchor=anchor, nticks=ticks, tickfont=_SMALL, automargin=False)
+    return drawn | {"title": {"text": title, "standoff": 4, "font": _SMALL}}
+
+
+def _line(
+    rows: pd.DataFrame,
+    key: str,
+    unit_s: float,
+    colour: str,
+    decimals: int,
+    links: Callable[[pd.DataFrame], list[str]],
+) -> Trace:
+    rows = rows.assign(centre_s=(rows["start_s"] + rows["end_s"]) / 2).sort_values("centre_s")
+    bins = Bins(rows["centre_s"].to_numpy(), _BINS)
+    is_marked = len(rows) <= _MOST_MARKED
+    return {
+        "type": "scatter",
+        "mode": "lines+markers" if is_marked else "lines",
+        "x": values(bins.time_s / unit_s, 4),
+        "y": values(bins.extremes(rows[key].to_numpy()), decimals + 1),
+        "line": {"color": colour, "width": 1.2},
+        "marker": {"size": 4},
+        "hovertemplate": f"%{{y:.{decimals}f}} at %{{x:.1f}}",
+        "meta": {"links": links(rows) if is_marked else []},
+    }
