@@ -19,6 +19,7 @@ from estimation.methods import METHODS, check_parameters, get_method
 from estimation.settings import ParameterValue
 
 Parameters = Mapping[str, Mapping[str, ParameterValue]]  # by method
+NOT_AORTIC = "Choose another recording of the same subject that has an arterial pressure."
 
 
 @transaction.atomic
@@ -78,7 +79,7 @@ def aortic_candidates(recording: Recording) -> QuerySet[Recording]:
 def choose_aortic_recording(recording: Recording, aortic: Recording | None, *, by: User | None) -> None:
     """The recording from which the valve's resistance is measured. None leaves the choice to coweb."""
     if aortic and not aortic_candidates(recording).filter(pk=aortic.pk).exists():
-        raise InputError("Choose another recording of the same subject that has an arterial pressure.")
+        raise InputError(NOT_AORTIC)
     _change(recording, "the aortic recording", by, aortic_recording=aortic)
 
 

@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from coweb.analyses import views
+
+urlpatterns = [
+    path("recordings/<uuid:recording_id>/methods/", views.methods, name="methods"),
+    path("recordings/<uuid:recording_id>/methods/chosen/", views.choose, name="choose_methods"),
+    path("recordings/<uuid:recording_id>/methods/aortic/", views.aortic, name="choose_aortic"),
+]

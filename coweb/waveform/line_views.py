@@ -1,0 +1,83 @@
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods
+
+from coweb.analyses.actions import set_line_correction
+from coweb.analyses.current import analyses_of, chosen_analysis, not_analysed, site_choices
+from coweb.analyses.models import Analysis
+from coweb.analyses.tables import beats_of
+from coweb.pages.forms import refusals_shown_on
+from coweb.recordings.models import Recording
+from coweb.sharing.access import get_editable, get_readable, user_of
+from coweb.waveform.line import VERDICT_BADGES, before_and_after, flushes_of, stretches_of, variation_of
+from coweb.waveform.pressure import Pressure, correction_for
+
+
+class ResponseForm(forms.Form):
+    natural_hz = forms.FloatField(label="Natural frequency (Hz)", min_value=1, max_value=1000)
+    damping = forms.FloatField(label="Damping ratio", min_value=0.001, max_value=5)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def line(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    is_post = request.method == "POST"
+    recording = (get_editable if is_post else get_readable)(request, Recording, recording_id)
+    if "undo" in request.POST:
+        set_line_correction(recording, None, None, by=user_of(request))
+        return _show(request, recording)
+    form = ResponseForm(request.POST) if is_post else None
+    if form and form.is_valid():
+        if "apply" not in request.POST:
+            return _show(request, recording, **form.cleaned_data)
+        with refusals_shown_on(form):
+            set_line_correction(recording, **form.cleaned_data, by=user_of(request))
+            return _show(request, recording)
+    if not (analyses := analyses_of(recording)):
+        # A wrong correction can leave no usable beat, and must still be open to undoing.
+        has_correction = recording.line_natural_hz is not None
+        return _page(request, recording, {}) if has_correction else not_analysed(request, recording)
+    analysis = chosen_analysis(request, analyses)
+    context = {
+        "analysis": analysis,
+        "sites": site_choices(analyses),
+        "variation": variation_of(beats_of(analysis)),
+    }
+    return _page(request, recording, context | _line_check(request, analysis, form))
+
+
+def _page(request: HttpRequest, recording: Recording, context: dict[str, Any]) -> HttpResponse:
+    return render(request, "waveform/line.html", {"recording": recording, **context})
+
+
+def _show(request: HttpRequest, recording: Recording, **preview: float) -> HttpResponse:
+    site = {"channel": request.GET["channel"]} if "channel" in request.GET else {}
+    query = site | {name: str(value) for name, value in preview.items()}
+    return redirect(
+        reverse("line", args=[recording.pk], query=query, fragment="correction" if preview else None)
+    )
+
+
+def _line_check(request: HttpRequest, analysis: Analysis, form: ResponseForm | None) -> dict[str, Any]:
+    recording, check = analysis.recording, analysis.findings.get("line")
+    if check is None:
+        return {}
+    pressure = Pressure(recording.channels.get(number=analysis.channel_number))
+    typed = ResponseForm(request.GET)
+    in_force = {"natural_hz": recording.line_natural_hz, "damping": recording.line_damping}
+    measured = {"natural_hz": check["natural_hz"], "damping": check["damping"]}
+    response = typed.cleaned_data if typed.is_valid() else in_force if recording.line_natural_hz else measured
+    correction = correction_for(**response)
+    return {
+        "check": check,
+        "badge": VERDICT_BADGES[check["verdict"]],
+        "flushes": flushes_of(pressure, check),
+        "stretches": stretches_of(check),
+        "form": form or ResponseForm(initial=response),
+        "before_and_after": before_and_after(pressure, correction) if correction else None,
+        "is_preview": response != in_force,
+    }

@@ -1,0 +1,72 @@
+// The waveform page: the overview strip, the way to bad stretches, and marking a stretch by dragging.
+import { showRange } from "./charts.js";
+
+const chart = document.querySelector("figure.chart");
+const plot = chart.querySelector(".plot");
+const slider = document.getElementById("position");
+const [first, last] = [Number(slider.dataset.first), Number(slider.dataset.last)];
+const jumps = document.querySelectorAll("[data-jump]");
+const dragMode = () => document.querySelector("[name=drag]:checked")?.value ?? "zoom";
+const setDragMode = () => plot.layout && Plotly.relayout(plot, { dragmode: dragMode(), selections: [] });
+
+function markView(start, end) {
+  const across = (time) => (1000 * (time - first)) / (last - first);
+  const view = document.querySelector(".overview .view");
+  view.setAttribute("x", across(start));
+  view.setAttribute("width", Math.max(across(end) - across(start), 1));
+}
+
+function viewAtSlider() {
+  const [start, end] = plot.layout.xaxis.range;
+  const middle = first + ((last - first) * slider.value) / slider.max;
+  // From the whole recording, choosing a place also goes close.
+  const half = end - start > 0.99 * (last - first) ? slider.dataset.closeS / 2 : (end - start) / 2;
+  return [middle - half, middle + half];
+}
+
+function fillTimes(selection) {
+  if (!selection?.range) return;
+  const [start, end] = selection.range.x.toSorted((a, b) => a - b);
+  for (const form of document.querySelectorAll("form.marking")) {
+    form.elements.start_s.value = Math.max(start, 0).toFixed(2);
+    form.elements.end_s.value = end.toFixed(2);
+  }
+  document.querySelector("form.marking").scrollIntoView({ block: "nearest" });
+}
+
+let isFirstDrawing = true;
+function follow() {
+  const [start, end] = plot.layout.xaxis.range;
+  // The page opens close up on a bare address, so the address must name even the whole range.
+  const here = new URL(location);
+  for (const [name, time] of Object.entries({ start, end })) {
+    here.searchParams.set(name, time.toFixed(3));
+    document.getElementById(`id_${name}`).value = time.toFixed(3);
+  }
+  history.replaceState(null, "", here);
+  markView(start, end);
+  if (document.activeElement !== slider) slider.value = (slider.max * ((start + end) / 2 - first)) / (last - first);
+  for (const button of jumps) button.disabled = !plot.layout.meta[button.dataset.jump];
+  if (dragMode() !== "zoom") setDragMode();
+
+  const list = document.getElementById("stretches");
+  if (isFirstDrawing) plot.on("plotly_selected", fillTimes);
+  else htmx.ajax("GET", list.dataset.url + here.search, { source: list, target: list });
+  isFirstDrawing = false;
+}
+
+chart.addEventListener("chart:drawn", follow);
+if ("drawn" in chart.dataset) follow();
+
+slider.addEventListener("input", () => plot.layout && markView(...viewAtSlider()));
+slider.addEventListener("change", () => plot.layout && showRange(chart, viewAtSlider()));
+for (const button of jumps) button.addEventListener("click", () => showRange(chart, plot.layout.meta[button.dataset.jump]));
+for (const radio of document.querySelectorAll("[name=drag]")) radio.addEventListener("change", setDragMode);
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("a[data-shows-range]");
+  if (!link || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  const query = new URL(link.href).searchParams;
+  showRange(chart, [Number(query.get("start")), Number(query.get("end"))]);
+  chart.scrollIntoView({ block: "nearest" });
+});
