@@ -13,13 +13,14 @@ from estimation.calibration.columns import numbers, raw_estimate, usable_rows
 from estimation.calibration.gain import Constant, Gain, Steps, gain_from_dict, gain_to_dict, held
 from estimation.calibration.outputs import ML_S_PER_L_MIN, flow_table
 from estimation.calibration.posterior import Posterior
-from estimation.calibration.references import SAME_TIME_S
+from estimation.calibration.references import SAME_TIME_S, beat_spans, holds
 from estimation.errors import InputError
 
 FORMAT_VERSION = 1
 POINT_TYPES = {
     "start_s": "float64",
     "end_s": "float64",
+    "time_s": "float64",
     "technique": "str",
     "reference_l_min": "float64",
     "raw": "float64",
@@ -86,7 +87,7 @@ class Calibration:
 
     def _carry_on(self, values: pd.Series, beats: pd.DataFrame) -> FloatArray | float:
         if isinstance(self.gain, Steps):
-            steps = values.groupby(self.points["start_s"].to_numpy()).mean()
+            steps = values.groupby(beat_spans(self.points)[0]).mean()
             return held(steps.index, steps, numbers(beats, "onset_s"))
         return self._standing(values)
 
@@ -105,11 +106,12 @@ class Calibration:
             return np.zeros(len(start), dtype=bool)
         point_start, point_end = self.points["start_s"].to_numpy(), self.points["end_s"].to_numpy()
         reach_s = np.maximum.accumulate(np.maximum(point_end - SAME_TIME_S, point_start + SAME_TIME_S))
-        begun = np.searchsorted(point_start, np.maximum(end - SAME_TIME_S, start + SAME_TIME_S))
-        return (begun > 0) & (reach_s[begun - 1] > start)
+        begun = np.searchsorted(point_start, end - SAME_TIME_S)
+        shares_time = (begun > 0) & (reach_s[begun - 1] > start)
+        return np.where(end > start, shares_time, holds(*beat_spans(self.points), start))
 
     def carried(self) -> "Calibration":
-        """This calibration for another recording of the same subject; `latest` holds its last factor there."""
+        """This calibration for another recording of the subject; `latest` holds its last factor there."""
         gain = Constant(self.gain.factors[-1]) if isinstance(self.gain, Steps) else self.gain
         return replace(self, gain=gain, is_carried=True)
 

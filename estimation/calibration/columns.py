@@ -10,7 +10,10 @@ from estimation.errors import InputError
 def numbers(beats: pd.DataFrame, column: str) -> FloatArray:
     if column not in beats:
         raise InputError(f"The beats table has no column {column}. Use the table that the analysis gave.")
-    return pd.to_numeric(beats[column], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    values = beats[column]
+    if values.dtype == np.float64:
+        return values.to_numpy()
+    return pd.to_numeric(values, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
 
 
 def positive(beats: pd.DataFrame, column: str) -> FloatArray:

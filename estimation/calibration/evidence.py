@@ -9,7 +9,7 @@ from estimation.arrays import FloatArray, IntArray
 from estimation.calibration.pairs import Pairs
 from estimation.calibration.techniques import TECHNIQUES
 
-MISFIT_SD = 0.06  # what the features leave unexplained even when the reference is exact
+MISFIT_SD = 0.05  # what the features leave unexplained even when the reference is exact
 BLOCK_S = 30.0
 CROWD = 8  # this many references in one block are a stream
 # Readings without times follow each other a beat apart and are no stream, unless there are more than this.

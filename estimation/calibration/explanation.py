@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimation.arrays import FloatArray
 from estimation.calibration.calibration import Calibration
 from estimation.calibration.columns import numbers, usable_rows
 from estimation.calibration.features import FEATURES
@@ -74,7 +75,7 @@ def advise_references(calibration: Calibration, beats: pd.DataFrame) -> pd.DataF
     return pd.DataFrame(rows, columns=ADVICE_COLUMNS)
 
 
-def _reason(away: np.ndarray, slope_variance: np.ndarray) -> str:
+def _reason(away: FloatArray, slope_variance: FloatArray) -> str:
     k = int(np.argmax(away**2 * slope_variance))
     change_pct = 100 * np.expm1(away[k])
     side = "above" if change_pct > 0 else "below"

@@ -53,7 +53,7 @@ def _fit_gain(scheme: Scheme, pairs: Pairs) -> tuple[Gain | None, str | None]:
 
 
 def _points(pairs: Pairs, calibration: Calibration) -> pd.DataFrame:
-    return pairs.references[["start_s", "end_s", "technique"]].assign(
+    return pairs.references[["start_s", "end_s", "time_s", "technique"]].assign(
         reference_l_min=pairs.reference_l_min,
         raw=pairs.raw,
         fitted_l_min=pairs.spans.of(calibration.apply(pairs.beats)["co_l_min"].to_numpy()),

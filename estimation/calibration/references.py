@@ -1,8 +1,10 @@
 """Reference values in one tidy form, and the one place where beats are averaged over spans of time."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from estimation.arrays import BoolArray, FloatArray, IntArray
 from estimation.calibration.columns import numbers, usable_rows
@@ -30,7 +32,8 @@ def tidy_references(references: pd.DataFrame) -> pd.DataFrame:
     sv_ml[np.isfinite(co_l_min)] = np.nan
     start_s, end_s, time_s = _spans(given, has_value=np.isfinite(co_l_min) | np.isfinite(sv_ml))
     columns = {"start_s": start_s, "end_s": end_s, "time_s": time_s, "co_l_min": co_l_min, "sv_ml": sv_ml}
-    return pd.DataFrame(columns | {"technique": _techniques(given), "use": _uses(given)}, index=given.index)
+    words = {"technique": _words(given, "technique", technique_key), "use": _words(given, "use", _use)}
+    return pd.DataFrame({**columns, **words}, index=given.index)
 
 
 def mean_over_spans(beats: pd.DataFrame, column: str, start_s: ArrayLike, end_s: ArrayLike) -> FloatArray:
@@ -55,6 +58,16 @@ def beat_spans(tidy: pd.DataFrame) -> tuple[FloatArray, FloatArray]:
     """
     nudge_s = np.where(tidy["time_s"].notna(), 2 * SAME_TIME_S, 0.0)
     return tidy["start_s"].to_numpy() + nudge_s, tidy["end_s"].to_numpy() + nudge_s
+
+
+def holds(start_s: FloatArray, end_s: FloatArray, time_s: FloatArray) -> BoolArray:
+    """Which of the times lie in any of the spans."""
+    order = np.argsort(time_s)
+    first, stop = _bounds(time_s[order], start_s, end_s)
+    depth = np.bincount(first, minlength=len(order) + 1) - np.bincount(stop, minlength=len(order) + 1)
+    held = np.empty(len(order), dtype=bool)
+    held[order] = np.cumsum(depth)[:-1] > 0
+    return held
 
 
 class SpanMeans:
@@ -91,6 +104,11 @@ def _bounds(sorted_s: FloatArray, start_s: ArrayLike, end_s: ArrayLike) -> tuple
 def _numeric(given: pd.DataFrame, name: str) -> FloatArray:
     if name not in given:
         return np.full(len(given), np.nan)
+    if pd.api.types.is_numeric_dtype(given[name]):
+        return given[name].to_numpy(dtype=float, na_value=np.nan, copy=True)
+    # pandas would turn these into counts of its own unit without a word.
+    if given[name].dtype.kind in "mM":
+        raise InputError(f"The references have clock times under {name}. Give seconds from the start.")
     values = pd.to_numeric(given[name], errors="coerce")
     unread = given[name][values.isna() & given[name].notna()].astype(str).str.strip()
     if (unread != "").any():
@@ -117,15 +135,16 @@ def _spans(given: pd.DataFrame, has_value: BoolArray) -> tuple[FloatArray, Float
     return start_s, end_s, np.where(is_spot, time_s, np.nan)
 
 
-def _techniques(given: pd.DataFrame) -> pd.Series:
-    written = given.get("technique", pd.Series("", index=given.index)).astype(object).fillna("")
-    return written.map({text: technique_key(text) for text in written.unique()}).astype(str)
+def _words(given: pd.DataFrame, name: str, meaning: Callable[[str], str]) -> NDArray[np.object_]:
+    """What each cell of an optional column of text means; a missing one is taken as empty."""
+    if name not in given:
+        return np.full(len(given), meaning(""), dtype=object)
+    codes, written = pd.factorize(given[name])  # a missing cell has the code -1
+    return np.array([*(meaning(str(text)) for text in written), meaning("")], dtype=object)[codes]
 
 
-def _uses(given: pd.DataFrame) -> pd.Series:
-    written = given.get("use", pd.Series("", index=given.index)).astype(object).fillna("")
-    uses = written.map({text: str(text).strip().lower() or USES[0] for text in written.unique()}).astype(str)
-    if not uses.isin(USES).all():
-        unknown = uses[~uses.isin(USES)].iloc[0]
-        raise InputError(f"A reference's use is “{unknown}”. It must be “calibration” or “validation”.")
-    return uses
+def _use(text: str) -> str:
+    use = text.strip().lower() or USES[0]
+    if use not in USES:
+        raise InputError(f"A reference's use is “{text}”. It must be “calibration” or “validation”.")
+    return use

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.arrays import IntArray
+from estimation.arrays import BoolArray, FloatArray, IntArray
 from estimation.calibration.columns import numbers
 from estimation.calibration.gain import Constant, Gain, PressureLine, Steps
 from estimation.calibration.pairs import Pairs
-from estimation.calibration.references import SAME_TIME_S
+from estimation.calibration.references import SAME_TIME_S, beat_spans
 from estimation.errors import InputError
 
 CONTROL_SECTION_S = 60.0  # Smith et al. 2020
@@ -53,7 +53,7 @@ def state_dependent(pairs: Pairs) -> Gain:
     grid_mmhg = np.linspace(map_mmhg.min() - reach_mmhg, map_mmhg.max() + reach_mmhg, 201)
     constant = pairs.reference_l_min.mean() / pairs.raw.mean()
 
-    def is_tame(pressure_mmhg: np.ndarray) -> np.ndarray:
+    def is_tame(pressure_mmhg: FloatArray) -> BoolArray:
         ratio = (intercept + slope * pressure_mmhg) / constant
         return (ratio > 1 / LINE_MAX_RATIO) & (ratio < LINE_MAX_RATIO)
 
@@ -69,7 +69,7 @@ def control_section(pairs: Pairs) -> Gain:
 
 
 def latest(pairs: Pairs) -> Gain:
-    from_s, step = np.unique(pairs.start_s, return_inverse=True)
+    from_s, step = np.unique(beat_spans(pairs.references)[0], return_inverse=True)
     factors = np.bincount(step, pairs.reference_l_min) / np.bincount(step, pairs.raw)
     return Steps(from_s.tolist(), factors.tolist())
 

@@ -34,6 +34,6 @@ _KEYS = {
 }
 
 
-def technique_key(text: object) -> str:
+def technique_key(text: str) -> str:
     """The key in `TECHNIQUES` for a technique as someone wrote it; "other" when it is not known."""
-    return _KEYS.get(str(text).strip().lower().replace("_", " ").replace("-", " "), "other")
+    return _KEYS.get(text.strip().lower().replace("_", " ").replace("-", " "), "other")
