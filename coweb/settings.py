@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "coweb.annotations",
     "coweb.analyses",
     "coweb.calibrations",
+    "coweb.demo",
     "coweb.api",
     "coweb.operations",
 ]

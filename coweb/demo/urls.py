@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from coweb.demo import views
+
+urlpatterns = [path("labs/<uuid:lab_id>/demos/", views.load_demos, name="load_demos")]

@@ -1,0 +1,44 @@
+"""What the list of studies and a study's page show of the demos."""
+
+from typing import Any
+
+from django import template
+
+from coweb.demo.actions import JOB_KIND, missing_papers
+from coweb.demo.models import Demo
+from coweb.jobs.models import Job, Worker
+from coweb.labs.models import User
+from coweb.sharing.access import editable_labs, readable_studies
+from estimation.simulation.studies import DEMO_STUDIES
+
+register = template.Library()
+
+
+@register.simple_tag
+def demo_offers(user: User) -> list[dict[str, Any]]:
+    """Each of the user's labs that lacks a demo, with the designs that it lacks."""
+    return [
+        {"lab": lab, "designs": [DEMO_STUDIES[paper] for paper in papers]}
+        for lab in editable_labs(user)
+        if (papers := missing_papers(lab))
+    ]
+
+
+@register.simple_tag
+def demo_progress(user: User) -> dict[str, Any]:
+    demos = Demo.objects.filter(study__in=readable_studies(user), is_loaded=False).select_related("study")
+    rows = [_progress(demo) for demo in demos.order_by("-created_at")]
+    is_working = any(row["job"].is_active for row in rows)
+    return {"rows": rows, "is_working": is_working, "no_worker": is_working and not Worker.any_alive()}
+
+
+def _progress(demo: Demo) -> dict[str, Any]:
+    """A subject counts once when simulated and once when analysed. Calibrating is the last step."""
+    analysed = demo.study.subjects.filter(recordings__job__state=Job.State.DONE).distinct().count()
+    return {
+        "demo": demo,
+        "job": demo.study.jobs.filter(kind=JOB_KIND).latest("created_at"),
+        "analysed": analysed,
+        "steps_done": demo.subjects_added + analysed,
+        "steps": 2 * demo.design.size + 1,
+    }
