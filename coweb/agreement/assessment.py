@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from coweb.agreement.choices import Choices, settle
+from coweb.agreement.league import league_of
 from coweb.agreement.options import ANY_SITE, Options
-from coweb.agreement.pairing import ALL_CALIBRATION, Paired, Pairer, joined
+from coweb.agreement.pairing import ALL_CALIBRATION, Paired, Pairer, joined, schemes_of
 from coweb.agreement.scope import Scope
 from coweb.agreement.sides import CannotCompareError
 from coweb.analyses.models import Analysis
 from coweb.analyses.references import SOURCES
 from coweb.exports.tables import Column, Table
+from coweb.studies.overview import natural_order
 from estimation.agreement import Agreement, Trending, compare, trending
 from estimation.agreement.accuracy import rmsne_pct
 from estimation.agreement.pairs import complete_pairs
@@ -24,6 +26,13 @@ from estimation.calibration import TECHNIQUES
 from estimation.calibration.columns import positive
 
 _VALVE_SIDES = {"modelflow_lv", "modelflow"}
+_REMEDIES = {
+    "calibration": "Choose the calibration",
+    "references": "Add references or periods",
+    "methods": "See the methods",
+    "channels": "Check the channels",
+    "trends": "See the trends",
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,10 @@ class LeftOut:
     analysis: Analysis
     reason: str
     route: str  # of the recording's page where it can be mended
+
+    @property
+    def remedy(self) -> str:
+        return _REMEDIES[self.route]
 
 
 def assess(
@@ -40,7 +53,8 @@ def assess(
 
     Having no pairs is no error: `problem` then says why, and there are no tables or figures.
     """
-    return Assessment(*settle(list(analyses), options or Options(), strict))
+    in_order = sorted(analyses, key=lambda each: natural_order(each.recording.subject.code))
+    return Assessment(*settle(in_order, options or Options(), strict))
 
 
 class Assessment:
@@ -75,7 +89,7 @@ class Assessment:
         return self.left_out.append(failures[0] if failures else elsewhere)
 
     def _extras(self, beats: pd.DataFrame) -> dict[str, FloatArray]:
-        extras = {name: positive(beats, name) for name in ("map_mmhg", "cvp_mmhg")}
+        extras = {name: positive(beats, name) for name in ("sap_mmhg", "map_mmhg", "dap_mmhg", "cvp_mmhg")}
         if not self.compares_valve_model or "modelflow_raw" not in beats or "modelflow_lv_raw" not in beats:
             return extras
         notch_s = beats["onset_s"] + beats["modelflow_ejection_s"]
@@ -95,8 +109,13 @@ class Assessment:
                 f"{ALL_CALIBRATION}, so none is left to test against. Calibrate on fewer points, or ask for "
                 "in-sample figures, which flatter the method."
             )
-        reasons = ". ".join(dict.fromkeys(each.reason for each in self.left_out))
-        return f"There are no pairs to compare. {reasons or 'No recording has been analysed yet'}."
+        return f"There are no pairs to compare. {self.reasons}."
+
+    @property
+    def reasons(self) -> str:
+        """Why recordings are left out, each reason once."""
+        reasons = dict.fromkeys(each.reason for each in self.left_out)
+        return ". ".join(reasons) or "No recording has been analysed yet"
 
     @property
     def used_every_reference(self) -> list[Analysis]:
@@ -124,10 +143,23 @@ class Assessment:
         return np.where(self.pairs.estimate.notna(), self.pairs.no_change, np.nan)
 
     @cached_property
-    def no_change_rmsne_pct(self) -> float | None:
-        if np.isnan(self.no_change).all():
+    def against_no_change_pct(self) -> tuple[float, float] | None:
+        """The RMSNE of the method and of the baseline, on the pairs that both answered."""
+        both = self.pairs.dropna(subset=["estimate", "no_change"])
+        if both.empty:
             return None
-        return rmsne_pct(complete_pairs(self.no_change, self.pairs.reference, None))
+        own, baseline = (
+            rmsne_pct(complete_pairs(side, both.reference, None)) for side in (both.estimate, both.no_change)
+        )
+        return None if own is None or baseline is None else (own, baseline)
+
+    @property
+    def no_change_rmsne_pct(self) -> float | None:
+        return self.against_no_change_pct[1] if self.against_no_change_pct else None
+
+    @cached_property
+    def league(self) -> pd.DataFrame:
+        return league_of(self.scope, self.pairer)
 
     @cached_property
     def trending(self) -> Trending:
@@ -191,9 +223,13 @@ class Assessment:
         applies = {"in-sample": self.options.in_sample, "simulated": is_simulated}
         return ", ".join(word for word, holds in applies.items() if holds)
 
+    @property
+    def whose(self) -> str:
+        """The subject or the group that the figures are confined to, if any."""
+        return self.options.subject or self.options.group
+
     def titled(self, name: str) -> str:
-        group = f", {self.options.group}" if self.options.group else ""
-        return name + group + (f" ({self.label})" if self.label else "")
+        return ", ".join(filter(None, (name, self.whose))) + (f" ({self.label})" if self.label else "")
 
     @property
     def description(self) -> str:
@@ -203,6 +239,15 @@ class Assessment:
     def _against(self) -> str:
         technique = f" (technique: {self.technique_titles})" if self.techniques else ""
         return self.reference_title + technique
+
+    @property
+    def _refit(self) -> str:
+        scheme = self.options.scheme
+        return f", by the scheme “{self.choices['scheme'][scheme]}”" if scheme else ""
+
+    @property
+    def schemes(self) -> str:
+        return schemes_of(self.parts)
 
     @property
     def baseline_rule(self) -> str:
@@ -219,7 +264,7 @@ class Assessment:
         of_all_methods: bool = False,
     ) -> Table:
         what = f"{self.quantity.title} against {self._against}" if of_all_methods else self.description
-        return Table(key, self.titled(name), columns, rows, [f"{what}.", *notes], self.label)
+        return Table(key, self.titled(name), columns, rows, [f"{what}{self._refit}.", *notes], self.label)
 
     @property
     def cautions(self) -> list[str]:
@@ -229,6 +274,8 @@ class Assessment:
     def _cautions(self) -> Iterator[str]:
         if self.options.in_sample:
             yield "These figures are in-sample: they include the calibration points, which flatters a method."
+        if self.options.scheme:
+            yield f"Each calibrated method is fitted again on its points{self._refit}. Nothing is stored."
         if self.options.reference not in SOURCES or "pulse_contour" in self.techniques:
             yield (
                 "The reference is itself a pulse contour estimate, and may share the method's errors. "

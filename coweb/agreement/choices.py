@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from coweb.agreement.options import ANY_SITE, PAIRINGS, Options
 from coweb.agreement.scope import Scope
@@ -12,6 +13,7 @@ from coweb.analyses.quantities import QUANTITIES
 from coweb.analyses.references import SOURCES, sources_of
 from coweb.annotations.models import Period
 from estimation.analysis.results import lead_method
+from estimation.calibration import SCHEMES
 from estimation.errors import InputError
 from estimation.methods import METHODS
 
@@ -26,6 +28,7 @@ _LIMITS = {
     "mover": "Repeated measures, MOVER",
     "percentile": "Median and percentiles",
 }
+_OF_SUBJECT = {"group": attrgetter("group"), "subject": attrgetter("code")}
 
 
 def settle(analyses: Sequence[Analysis], asked: Options, strict: bool) -> tuple[Scope, dict[str, Choices]]:
@@ -42,8 +45,9 @@ def settle(analyses: Sequence[Analysis], asked: Options, strict: bool) -> tuple[
             raise InputError(f"“{wanted}” is not a choice of {name} here. The choices are: {offered}.")
         value = default if not (wanted and same) else wanted if wanted in same else same[0]
         options = replace(options, **{name: value})  # type: ignore[arg-type]
-        if name == "group" and value:
-            scope = Scope([each for each in analyses if each.recording.subject.group == value], options)
+        if name in _OF_SUBJECT and value:
+            kept = [each for each in scope.analyses if _OF_SUBJECT[name](each.recording.subject) == value]
+            scope = Scope(kept, options)
     return Scope(scope.analyses, options), choices
 
 
@@ -54,6 +58,11 @@ def _quantity(scope: Scope, options: Options) -> Offer:
 def _group(scope: Scope, options: Options) -> Offer:
     groups = sorted({analysis.recording.subject.group for analysis in scope.analyses} - {""})
     return {"": "All", **{group: group for group in groups}}, ""
+
+
+def _subject(scope: Scope, options: Options) -> Offer:
+    codes = [analysis.recording.subject.code for analysis in scope.analyses]
+    return {"": "All", **{code: code for code in codes}}, ""
 
 
 def _sources(scope: Scope) -> list[str]:
@@ -85,7 +94,7 @@ def _site(scope: Scope, options: Options) -> Offer:
     titles = dict(scope.sites.values())
     if len(titles) == 1:
         return titles, next(iter(titles))
-    if len(scope.recordings) == len(scope.analyses):
+    if not scope.has_several_sites:
         return {ANY_SITE: "All", **titles}, ANY_SITE
     ready = Counter(
         scope.sites[each.pk][0] for each in scope.analyses if scope.has_scale(each, options.method)
@@ -111,6 +120,11 @@ def _period(scope: Scope, options: Options) -> Offer:
     return {"": "All", **kinds, **names}, ""
 
 
+def _scheme(scope: Scope, options: Options) -> Offer:
+    schemes = {name: scheme.title for name, scheme in SCHEMES.items()} if scope.calibrated else {}
+    return {"": "As calibrated", **schemes}, ""
+
+
 def _by(scope: Scope, options: Options) -> Offer:
     return {"subject": "Subject", "recording": "Recording", "group": "Group"}, "subject"
 
@@ -119,6 +133,7 @@ def _by(scope: Scope, options: Options) -> Offer:
 _OFFERS: dict[str, Callable[[Scope, Options], Offer]] = {
     "quantity": _quantity,
     "group": _group,
+    "subject": _subject,
     "method": _method,
     "reference": _reference,
     "site": _site,
@@ -127,4 +142,5 @@ _OFFERS: dict[str, Callable[[Scope, Options], Offer]] = {
     "limits": lambda scope, options: (_LIMITS, ""),
     "changes": lambda scope, options: ({"percent": "In percent", "absolute": "Absolute"}, "percent"),
     "by": _by,
+    "scheme": _scheme,
 }

@@ -24,7 +24,7 @@ _AROUND_S = 3.0  # of waveform on each side of a pair
 class Plot:
     title: str
     figure: Figure
-    table: str  # the key of the table that holds its numbers
+    table: str  # the key of the table that holds its numbers, if one does
     note: str = ""
 
 
@@ -42,7 +42,7 @@ class Plots:
             quantity.short,
             quantity.unit,
             quantity.decimals,
-            ", ".join(filter(None, (assessment.options.group, assessment.label))),
+            ", ".join(filter(None, (assessment.whose, assessment.label))),
         )
 
     def bland_altman(self) -> Plot:

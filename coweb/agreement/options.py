@@ -21,6 +21,7 @@ class Options:
     reference: str = ""  # a source of references, or a method
     site: str = ""
     group: str = ""
+    subject: str = ""  # a code
     pairing: str = ""  # a key of PAIRINGS
     period: str = ""  # a name or a kind, for the pairings "period" and "runs"
     section_s: float = 60
@@ -31,5 +32,6 @@ class Options:
     zone: float | None = None
     polar_zone: float | None = None
     by: str = ""  # the breakdown: "subject", "recording" or "group"
+    scheme: str = ""  # fits each calibrated method again on its own points, and stores nothing
     in_sample: bool = False  # keep the calibration points in
     uncalibrated: bool = False  # methods with a scale of their own stay on it, even where calibrated

@@ -14,7 +14,7 @@ from coweb.analyses.models import Analysis
 from coweb.analyses.references import SOURCES
 from coweb.analyses.tables import beats_of
 from estimation.arrays import BoolArray, FloatArray
-from estimation.calibration import Calibration
+from estimation.calibration import SCHEMES, Calibration
 from estimation.calibration.references import SAME_TIME_S, SPOT_SPAN_S, mean_over_spans
 
 ALL_CALIBRATION = "Every reference was used to calibrate"
@@ -28,6 +28,7 @@ class Paired:
     columns: dict[str, Any]
     calibration_count: int  # of pairs left out
     techniques: frozenset[str]
+    calibration: Calibration | None  # of the side that is judged
 
 
 class Pairer:
@@ -73,7 +74,8 @@ class Pairer:
             **{key: spans.mean(np.where(shared, values, np.nan)) for key, values in (extras or {}).items()},
         }
         techniques = judged.techniques | reference.techniques
-        return Paired(self.analysis, {k: v[kept] for k, v in columns.items()}, calibration_count, techniques)
+        columns = {key: values[kept] for key, values in columns.items()}
+        return Paired(self.analysis, columns, calibration_count, techniques, judged.calibration)
 
     def _values(self, side: Side, beats: BoolArray, fits: Sequence[Calibration]) -> FloatArray:
         if side.per_beat is not None:
@@ -111,6 +113,14 @@ def _within(spans: Spans, start_s: FloatArray, end_s: FloatArray, values: FloatA
     latest = np.searchsorted(start_s, centre_s, side="right") - 1
     covers = (latest >= 0) & (end_s[latest] >= centre_s)
     return np.where(np.isnan(means) & covers, values[latest], means)
+
+
+def schemes_of(parts: Sequence[Paired]) -> str:
+    """How the judged side was calibrated, in words. Empty if it was not."""
+    fits = [part.calibration for part in parts if part.calibration]
+    titles = ", ".join(dict.fromkeys(SCHEMES[fit.scheme].title for fit in fits))
+    fallbacks = sum(bool(fit.fallback) for fit in fits)
+    return f"{titles} (fallback in {fallbacks})" if fallbacks else titles
 
 
 def joined(scope: Scope, parts: Sequence[Paired]) -> pd.DataFrame:

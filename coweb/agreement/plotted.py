@@ -29,7 +29,9 @@ def pairs(assessment: Assessment) -> Table:
         Column("no_change", "No change", unit, decimals),
         Column("mean", "Mean of both", unit, decimals),
         Column("difference", "Difference", assessment.difference_unit, assessment.difference_decimals),
+        Column("sap_mmhg", "Systolic pressure", "mmHg", 1),
         Column("map_mmhg", "Mean pressure", "mmHg", 1),
+        Column("dap_mmhg", "Diastolic pressure", "mmHg", 1),
         *([Column("cvp_mmhg", "Venous pressure", "mmHg", 1)] if rows["cvp_mmhg"].notna().any() else []),
     ]
     return assessment.table("pairs", "Pairs", columns, rows)

@@ -14,6 +14,8 @@ from coweb.analyses.references import SOURCES
 from coweb.recordings.models import Recording
 from estimation.methods import METHODS
 
+UNSTATED_SITE = ("unstated", "Not stated")
+
 
 class Scope:
     def __init__(self, analyses: Sequence[Analysis], options: Options) -> None:
@@ -63,8 +65,13 @@ class Scope:
                 if counts[each.site] > 1:
                     sites[each.pk] = (str(each.channel_number), f"{each.channel_number}: {each.channel_name}")
                 else:
-                    sites[each.pk] = (each.site, each.site_title) if each.site else ("unstated", "Not stated")
+                    sites[each.pk] = (each.site, each.site_title) if each.site else UNSTATED_SITE
         return sites
+
+    @property
+    def has_several_sites(self) -> bool:
+        """In any one recording."""
+        return len(self.recordings) < len(self.analyses)
 
     @cached_property
     def recording_names(self) -> dict[UUID, str]:

@@ -7,8 +7,9 @@ import pandas as pd
 from coweb.agreement.scope import Scope
 from coweb.analyses.models import Analysis
 from coweb.analyses.references import SOURCES, measured_beats, measured_values, references_of, sources_of
+from coweb.analyses.tables import beats_of
 from estimation.arrays import FloatArray
-from estimation.calibration import Calibration
+from estimation.calibration import Calibration, calibrate
 from estimation.methods import METHODS
 
 SPARSE_SOURCES = {"entered", "monitor"}  # their values have spans of their own
@@ -42,8 +43,20 @@ def _method(scope: Scope, analysis: Analysis, name: str) -> Side:
         raise CannotCompareError(f"{title} {analysis.skipped.get(name, 'was not run')}", "methods")
     if not scope.has_scale(analysis, name):
         raise CannotCompareError(f"{title} is not calibrated", "calibration")
-    values = estimate.absolute()[scope.quantity.column].to_numpy() * scope.quantity.factor
-    return Side(values, calibration=estimate.calibration.fitted if estimate.calibration else None)
+    fitted = estimate.calibration.fitted if estimate.calibration else None
+    if fitted and scope.options.scheme not in ("", fitted.scheme):
+        fitted = _refitted(analysis, fitted, scope.options.scheme)
+        table = fitted.apply(beats_of(analysis))
+    else:
+        table = estimate.absolute()
+    return Side(table[scope.quantity.column].to_numpy() * scope.quantity.factor, calibration=fitted)
+
+
+def _refitted(analysis: Analysis, fitted: Calibration, scheme: str) -> Calibration:
+    if fitted.is_carried:
+        raise CannotCompareError("A carried calibration cannot be fitted by another scheme", "calibration")
+    points = fitted.points.rename(columns={"reference_l_min": "co_l_min"})
+    return calibrate(beats_of(analysis), points, fitted.method, scheme)
 
 
 def _source(scope: Scope, analysis: Analysis, name: str) -> Side:

@@ -18,9 +18,8 @@ from estimation.calibration.references import SpanMeans, beat_spans
 class Spans:
     start_s: FloatArray
     end_s: FloatArray
-    mean: Callable[
-        [FloatArray], FloatArray
-    ]  # from a value for each beat, over the usable beats that have one
+    # From a value for each beat, over the usable beats that have one.
+    mean: Callable[[FloatArray], FloatArray]
     periods: list[str] | None = None
     owner: Side | None = None  # the side whose references these are the spans of
 

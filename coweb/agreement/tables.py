@@ -6,7 +6,9 @@ import pandas as pd
 
 from coweb.agreement import plotted
 from coweb.agreement.assessment import Assessment
-from coweb.agreement.league import league, pairs_at_each_site
+from coweb.agreement.league import paired
+from coweb.agreement.pairing import joined
+from coweb.agreement.scope import UNSTATED_SITE
 from coweb.exports.tables import Column, Table
 from estimation.agreement import NO_CHANGE, breakdown, compare
 
@@ -17,6 +19,7 @@ _ERRORS = [
     Column("percentage_error_pct", "Percentage error", "%", 1),
     Column("correlation", "r", "", 2),
 ]
+_USUAL_LIMITS = "Limits are absolute, and for repeated measures where subjects repeat."
 _SUMMARY_KINDS = ["subject_mean", "subject_sd", "pooled"]
 _VALVE_ERRORS = {"end_diastole_error_ms": "End-diastole error", "end_systole_error_ms": "End-systole error"}
 
@@ -112,14 +115,16 @@ def by_part(assessment: Assessment) -> Table:
         *_limits(assessment),
         *_ERRORS,
     ]
-    return assessment.table("breakdown", f"Agreement by {by}", columns, rows, _gaps(rows))
+    return assessment.table("breakdown", f"Agreement by {by}", columns, rows, [_USUAL_LIMITS, *_gaps(rows)])
 
 
 def by_site(assessment: Assessment) -> Table | None:
     """Table 1 of Parlikar et al. 2007."""
-    if len(assessment.scope.recordings) == len(assessment.scope.analyses):
+    scope = assessment.scope
+    if not scope.has_several_sites:
         return None
-    long = _broken_down(pairs_at_each_site(assessment), "subject")
+    parts = list(paired(assessment.pairer, scope.analyses, assessment.options.method))
+    long = _broken_down(joined(scope, parts), "subject")
     rows = long[["kind", "label", "is_total"]].drop_duplicates().sort_values("is_total", kind="stable")
     columns = [Column("label", "Subject")]
     for number, (site, part) in enumerate(long.groupby("site", sort=False), start=1):
@@ -168,18 +173,23 @@ def valve_model(assessment: Assessment) -> Table | None:
     return assessment.table("valve", "The valve model by subject", columns, rows, [note])
 
 
+def _league_rows(assessment: Assessment) -> pd.DataFrame:
+    rows, scope = assessment.league, assessment.scope
+    titles = ["No change" if name == NO_CHANGE else scope.title(name) for name in rows["method"]]
+    return rows.assign(title=titles, is_total=rows["method"] == NO_CHANGE)
+
+
 def ranking(assessment: Assessment) -> Table:
-    rows, scope = league(assessment), assessment.scope
+    rows, scope = _league_rows(assessment), assessment.scope
     absent = [
         scope.title(name)
         for name in scope.methods
         if name not in {*rows["method"], assessment.options.reference}
     ]
-    rows["title"] = ["No change" if name == NO_CHANGE else scope.title(name) for name in rows["method"]]
-    rows["is_total"] = rows["method"] == NO_CHANGE
     columns = [
         Column("title", "Method"),
-        Column("site", "Site"),
+        *([Column("site", "Site")] if set(scope.sites.values()) != {UNSTATED_SITE} else []),
+        *([Column("scheme", "Calibration")] if rows["scheme"].any() else []),
         Column("subjects", "Subjects", "", 0),
         _PAIRS,
         _ANSWERED,
@@ -191,10 +201,25 @@ def ranking(assessment: Assessment) -> Table:
     ]
     notes = [
         "The lowest RMSNE comes first. Beside each stands the RMSNE of no change on the same pairs.",
+        _USUAL_LIMITS,
         *_gaps(rows),
         *([f"Not calibrated, or with no pairs left: {'; '.join(absent)}."] if absent else []),
     ]
     return assessment.table("league", "League table of methods", columns, rows, notes, of_all_methods=True)
+
+
+def ranking_by_site(assessment: Assessment) -> Table | None:
+    """Table 2 of Parlikar et al. 2007."""
+    if not assessment.scope.has_several_sites:
+        return None
+    long = _league_rows(assessment)
+    rows, columns = long[["title", "is_total"]].drop_duplicates(), [Column("title", "Method")]
+    figures = {"rmsne_pct": "pooled RMSNE", "subject_mean_rmsne_pct": "mean of subjects' RMSNE"}
+    for number, (site, part) in enumerate(long.groupby("site"), start=1):
+        names = {key: f"{key}_{number}" for key in figures}
+        rows = rows.merge(part[["title", *names]].rename(columns=names), how="left")
+        columns += [Column(names[key], f"{site}: {title}", "%", 1) for key, title in figures.items()]
+    return assessment.table("league_sites", "RMSNE by method and site", columns, rows, of_all_methods=True)
 
 
 # A builder gives None where its table does not apply.
@@ -204,6 +229,7 @@ TABLES: dict[str, Callable[[Assessment], Table | None]] = {
     "sites": by_site,
     "valve": valve_model,
     "league": ranking,
+    "league_sites": ranking_by_site,
     "pairs": plotted.pairs,
     "changes": plotted.changes,
     "cumulative": plotted.cumulative,

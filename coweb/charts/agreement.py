@@ -50,7 +50,7 @@ def bland_altman(points: pd.DataFrame, agreement: Agreement, wording: Wording) -
     difference_unit = "% of the reference" if agreement.percent else unit
     return stamped(
         subject_traces(points, hover, wording.decimals, x="mean", y="difference"),
-        wording,
+        wording.stamp,
         xaxis=axis(f"{wording.quantity}, mean of both ({wording.unit})"),
         yaxis=axis(
             f"{label(wording.estimate)}<br>minus reference ({difference_unit})",
@@ -80,7 +80,7 @@ def scatter(points: pd.DataFrame, agreement: Agreement, wording: Wording) -> Fig
     in_unit = f"{wording.quantity} ({wording.unit})"
     return stamped(
         subject_traces(points, hover, wording.decimals, x="reference", y="estimate"),
-        wording,
+        wording.stamp,
         xaxis=axis(f"{label(wording.reference)}: {in_unit}", range=reach),
         yaxis=axis(f"{label(wording.estimate)}<br>{in_unit}", range=reach),
         shapes=shapes,
@@ -89,7 +89,7 @@ def scatter(points: pd.DataFrame, agreement: Agreement, wording: Wording) -> Fig
 
 
 def cumulative(curves: pd.DataFrame, agreement: Agreement, wording: Wording) -> Figure:
-    """Figure 3 of Smith et al. 2020. `curves` has curve, absolute_error and share_pct; the method's is first."""
+    """Figure 3 of Smith et al. 2020. `curves` has curve, absolute_error and share_pct, the method first."""
     traces = [
         {
             "type": "scatter",
@@ -115,7 +115,7 @@ def cumulative(curves: pd.DataFrame, agreement: Agreement, wording: Wording) -> 
     widest_pct = float(np.clip(curves["absolute_error"].max(), 60, _WIDEST_ERROR_PCT))
     return stamped(
         traces,
-        wording,
+        wording.stamp,
         340,
         xaxis=axis(f"Absolute error in {wording.quantity} (% of the reference)", range=[0, widest_pct]),
         yaxis=axis("Pairs at or under that error (%)", range=[0, 102]),

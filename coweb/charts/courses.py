@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from coweb.charts.figure import ACCENT, INK, PALETTE, Figure, Trace, axis, label, values
+from coweb.charts.figure import ACCENT, INK, PALETTE, Figure, Trace, axis, label, see_through, values
 from coweb.charts.points import Wording, remark, stamped
 from coweb.charts.thinning import Bins
 
 _COLUMNS = 3
-_PRESSURE_PX, _FLOW_PX, _BETWEEN_PX, _GAP_PX = 48, 125, 8, 74
+_PRESSURE_PX, _FLOW_PX, _BETWEEN_PX, _GAP_PX = 64, 120, 10, 74
 _MARGINS_PX = {"l": 64, "r": 16, "t": 64, "b": 48}
 _GAP_SHARE = 0.075  # of the width
 _BINS = 120
 _MOST_MARKED = 60
+_PALE = see_through(ACCENT, 0.35)
 _SMALL = {"size": 11}
 
 
@@ -44,18 +45,22 @@ def courses(pairs: pd.DataFrame, wording: Wording, links: Callable[[pd.DataFrame
         lines = {
             "reference": (wording.reference, INK, flow),
             "estimate": (wording.estimate, PALETTE[1], flow),
+            "sap_mmhg": ("Systolic and diastolic", _PALE, pressure),
+            "dap_mmhg": ("Systolic and diastolic", _PALE, pressure),
             "map_mmhg": ("Mean pressure", ACCENT, pressure),
-            "cvp_mmhg": ("Venous pressure", PALETTE[5], pressure),
+            "cvp_mmhg": ("Venous pressure", PALETTE[3], pressure),
         }
         for key, (title, colour, y) in lines.items():
             if rows[key].notna().any():
                 trace = _line(rows, key, unit_s, colour, wording.decimals if y == flow else 0, links)
-                is_new = all(other["legendgroup"] != key for other in traces)
-                placing = {"xaxis": f"x{x}", "yaxis": f"y{y}", "legendgroup": key, "showlegend": is_new}
+                is_new = all(other["legendgroup"] != title for other in traces)
+                placing = {"xaxis": f"x{x}", "yaxis": f"y{y}", "legendgroup": title, "showlegend": is_new}
                 traces.append(trace | placing | {"name": label(title)})
     legend = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
     height = total_px + _MARGINS_PX["t"] + _MARGINS_PX["b"]
-    return stamped(traces, wording, height, annotations=names, legend=legend, margin=_MARGINS_PX, **layout)
+    return stamped(
+        traces, wording.stamp, height, annotations=names, legend=legend, margin=_MARGINS_PX, **layout
+    )
 
 
 def _axis(title: str, start: float, end: float, anchor: str, ticks: int) -> dict[str, Any]:

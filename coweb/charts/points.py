@@ -74,10 +74,10 @@ def remark(text: str, x: float, y: float, **options: Any) -> dict[str, Any]:
     return {"text": text, "x": x, "y": y, "xref": "paper", "yref": "paper", **style, **options}
 
 
-def stamped(traces: list[Trace], wording: Wording, height: int = 420, **layout: Any) -> Figure:
+def stamped(traces: list[Trace], stamp: str, height: int = 420, **layout: Any) -> Figure:
     """With the stamp in the top corner and the legend below, where a long one has room."""
-    if wording.stamp:
-        corner = remark(label(wording.stamp), 1, 1, xanchor="right", yanchor="bottom", bgcolor=None)
+    if stamp:
+        corner = remark(label(stamp), 1, 1, xanchor="right", yanchor="bottom", bgcolor=None)
         layout["annotations"] = [
             *layout.get("annotations", []),
             corner | {"font": {"size": 11, "color": MUTED}},

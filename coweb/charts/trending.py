@@ -27,7 +27,7 @@ def four_quadrant(points: pd.DataFrame, trending: Trending, wording: Wording) ->
     through_zero = {"range": reach, "zeroline": True, "zerolinecolor": MUTED}
     return stamped(
         subject_traces(points, hover, decimals, x="reference_change", y="estimate_change"),
-        wording,
+        wording.stamp,
         xaxis=axis(f"Change in {wording.quantity}: {label(wording.reference)} ({unit})", **through_zero),
         yaxis=axis(f"{label(wording.estimate)}<br>change in {wording.quantity} ({unit})", **through_zero),
         shapes=[
@@ -71,7 +71,7 @@ def polar(points: pd.DataFrame, trending: Trending, wording: Wording) -> Figure:
     ]
     return stamped(
         guides + cloud,
-        wording,
+        wording.stamp,
         polar={
             "sector": [-90, 90],
             "bgcolor": "white",

@@ -26,7 +26,7 @@ def beats_table(
     end_s: float | None = None,
     columns: Sequence[str] | None = None,
 ) -> pd.DataFrame:
-    """The beats whose onset is at or after `start_s` and before `end_s`. By default all, with every column."""
+    """The beats whose onset is at or after `start_s` and before `end_s`. By default, all of everything."""
     start_s, end_s = -math.inf if start_s is None else start_s, math.inf if end_s is None else end_s
     if not start_s < end_s:
         raise InputError("The range of time is empty. Give an end that is after the start, both in seconds.")

@@ -1,0 +1,58 @@
+"""The offer to calibrate on the first references, which leaves the rest to test against."""
+
+from dataclasses import dataclass
+
+from coweb.agreement.assessment import Assessment
+from coweb.analyses.estimates import estimates_of
+from coweb.analyses.references import SOURCES, measured_values, sources_of
+from coweb.calibrations.actions import calibrate_sites, start_study_calibration
+from coweb.labs.models import User
+from estimation.calibration import Choice
+
+
+@dataclass(frozen=True)
+class Holdout:
+    assessment: Assessment
+    methods: list[str]
+    scheme: str | None  # None for each method's default
+    count: int  # of points in each recording
+
+    def calibrate_recording(self, *, by: User) -> list[str]:
+        """Gives the reasons why any method could not be calibrated."""
+        analyses, source = self.assessment.scope.analyses, self.assessment.options.reference
+        choice = Choice("first", self.count)
+        return calibrate_sites(
+            analyses, self.methods, by=by, scheme=self.scheme, source=source, choice=choice
+        ).refusals
+
+    def calibrate_study(self, *, by: User) -> None:
+        study, source = self.assessment.scope.analyses[0].study, self.assessment.options.reference
+        choice = Choice("first", self.count)
+        start_study_calibration(study, self.methods, by=by, scheme=self.scheme, source=source, choice=choice)
+
+
+def holdout_for(assessment: Assessment) -> Holdout | None:
+    """Half of the shortest recording's references, if calibration has left no pairs or is yet to come."""
+    scope, options = assessment.scope, assessment.options
+    # A study is calibrated whole, which a view of a part of it gives no grounds for.
+    if options.reference not in SOURCES or options.group or options.subject:
+        return None
+    if assessment.problem and assessment.used_every_reference:
+        methods = list(scope.calibrated)
+    elif options.method in scope.methods and not scope.calibrated[options.method]:
+        methods = [name for name in scope.methods if not scope.calibrated[name]]
+    else:
+        return None
+    # A reference has a resistance only if it falls on usable beats.
+    counts = [
+        int(measured_values(first, options.reference)["tpr_mmhg_s_ml"].count())
+        for first, *_ in scope.recordings.values()
+        if options.reference in sources_of(first)
+    ]
+    if not (divisible := [count for count in counts if count > 1]):
+        return None
+    estimates = (each for analysis in scope.analyses for each in estimates_of(analysis).values())
+    schemes = {
+        each.calibration.scheme for each in estimates if each.calibration and each.method.name in methods
+    }
+    return Holdout(assessment, methods, schemes.pop() if len(schemes) == 1 else None, min(divisible) // 2)
