@@ -11,7 +11,6 @@ from estimation.simulation.studies.parts import (
     DemoInfusion,
     DemoPeriod,
     DemoRecording,
-    DemoReference,
     DemoStudy,
     DemoSubject,
 )
@@ -41,23 +40,13 @@ def _pig(number: int, small: bool) -> DemoSubject:
         extrasystoles_per_min=0.1,
         lines=(Line(24, 0.45),),
     )
-    simulated = simulate(scenario)
-    references = tuple(
-        DemoReference(
-            end_s - 30,
-            end_s,
-            "flow_probe",
-            "validation" if place % 2 else "calibration",
-            co_l_min=round(simulated.mean_co_l_min(end_s - 30, end_s) * random.normal(1, 0.02), 2),
-        )
-        for place, end_s in enumerate(np.arange(step_s, time_s, max(step_s / 2, 40)).tolist())
-    )
     recording = DemoRecording(
         f"pig-{number}.csv",
-        partial(write_signals, simulated, ("radial", "femoral", "flow")),
-        references,
-        tuple(DemoInfusion(i.drug, i.rate_ug_kg_min, "µg/kg/min", i.start_s, i.end_s) for i in infusions),
-        (DemoPeriod("Baseline", "baseline", 0.0, _REST_STEPS * step_s),),
+        partial(write_signals, simulate(scenario), ("radial", "femoral", "flow")),
+        infusions=tuple(
+            DemoInfusion(i.drug, i.rate_ug_kg_min, "µg/kg/min", i.start_s, i.end_s) for i in infusions
+        ),
+        periods=(DemoPeriod("Baseline", "baseline", 0.0, _REST_STEPS * step_s),),
     )
     return DemoSubject(**asdict(pig), code=f"Pig {number}", recordings=(recording,))
 
@@ -71,4 +60,5 @@ STUDY = DemoStudy(
     "state_dependent",
     4,
     _pig,
+    points=100,
 )

@@ -59,6 +59,7 @@ class DemoStudy:
     scheme: str | None
     size: int
     make_subject: Callable[[int, bool], DemoSubject]
+    points: int | None = None  # how many references, evenly spread, calibrate it; None for all
 
     def count(self, small: bool = False) -> int:
         return 2 if small else self.size

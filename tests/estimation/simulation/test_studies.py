@@ -1,5 +1,4 @@
 import pytest
-from pytest import approx
 
 from estimation.analysis import analyse_recording
 from estimation.calibration import SCHEMES
@@ -43,14 +42,6 @@ def test_a_study_is_read_with_its_roles_and_its_papers_method_runs(name, tmp_pat
         assert all(reference.technique in TECHNIQUES for reference in recording.references)
         for span in (*recording.periods, *recording.references, *recording.infusions):
             assert beats.onset_s.between(span.start_s, span.end_s).sum() > 20
-
-
-def test_the_pigs_references_match_their_flow_channel(tmp_path):
-    pig = next(DEMO_STUDIES["parlikar"].subjects(small=True))
-    beats = analyse(pig, tmp_path, "herd").beats
-    for reference in pig.recordings[0].references:
-        within = beats[beats.onset_s.between(reference.start_s, reference.end_s)]
-        assert within.reference_co_l_min.mean() == approx(reference.co_l_min, rel=0.07)
 
 
 def test_only_the_second_surgical_line_rings(tmp_path):
