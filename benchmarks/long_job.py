@@ -55,7 +55,7 @@ def measure(hours: float) -> Iterator[Verdict]:
         busy_s, busy_errors = _browse(server, paths, lambda: server.finish(long_id))
         job_s, peak_mb = time.monotonic() - started, server.peak_worker_mb()
         yield Verdict(
-            f"{hours:g} h at 1000 Hz, from an uploaded CSV of {export.stat().st_size / 1e9:.1f} GB to results",
+            f"{hours:g} h at 1000 Hz, from a CSV of {export.stat().st_size / 1e9:.1f} GB to results",
             "Under 1.5 GB in the worker",
             f"{peak_mb:.0f} MB resident, in {job_s:.0f} s",
             peak_mb < MOST_MB,

@@ -42,7 +42,7 @@ def measure(hours: float) -> Iterator[Verdict]:
             yield Verdict(
                 f"{work}, {hours:g} h",
                 f"At most twice the time for 10 minutes; under {_MOST_KB} kB",
-                f"{long_s / short_s:.1f} times ({1000 * long_s:.0f} ms; the very first {1000 * first_s:.0f} ms); "
-                f"{len(content) / 1000:.0f} kB",
+                f"{long_s / short_s:.1f} times ({1000 * long_s:.0f} ms; "
+                f"the very first {1000 * first_s:.0f} ms); {len(content) / 1000:.0f} kB",
                 long_s <= 2 * short_s and len(content) < 1000 * _MOST_KB,
             )

@@ -37,6 +37,7 @@ def measure(hours: float) -> Iterator[Verdict]:
     yield Verdict(
         "Study agreement for 120 subjects",
         "No raw samples read; no more queries than for 12",
-        f"Samples deleted beforehand; {many} queries, and {few} for 12; {first_s:.1f} s, then {again_s:.1f} s",
+        f"Samples deleted beforehand; {many} queries, and {few} for 12; "
+        f"{first_s:.1f} s, then {again_s:.1f} s",
         many <= few,
     )
