@@ -48,9 +48,12 @@ class Estimate:
         """Row for row: co_pct, sv_pct and tpr_pct of the baseline period, or else of the first minute."""
         period = baseline_of(self.analysis.recording)
         span_s = (period.start_s, period.end_s) if period else None
-        return remembered(
-            (*self._key, span_s), lambda: relative(beats_of(self.analysis), self.method.name, span_s)
-        )
+
+        def compute() -> pd.DataFrame:
+            fitted = self.calibration.fitted if self.calibration else None
+            return relative(beats_of(self.analysis), self.method.name, span_s, fitted)
+
+        return remembered((*self._key, span_s), compute)
 
     @property
     def _key(self) -> tuple[object, ...]:

@@ -9,9 +9,15 @@ import pandas as pd
 from coweb.analyses.models import Analysis
 from coweb.analyses.tables import beats_of, read_table, remembered
 from coweb.annotations.timeline import entered_references
+from estimation.calibration.columns import mean_arterial_mmhg
 from estimation.calibration.outputs import ML_S_PER_L_MIN, flow_table
 from estimation.calibration.references import mean_over_references
-from estimation.calibration.sources import average_injections, references_from_beats, references_from_channel
+from estimation.calibration.sources import (
+    average_injections,
+    own_technique,
+    references_from_beats,
+    references_from_channel,
+)
 from estimation.channel import Channel, Role
 from estimation.errors import InputError
 from estimation.formats.recording import Recording
@@ -34,7 +40,8 @@ def _entered(analysis: Analysis) -> pd.DataFrame:
 
 
 def _beats(analysis: Analysis) -> pd.DataFrame:
-    technique = analysis.recording.channel_technique or ("flow_probe" if analysis.channel_number else "other")
+    recording = analysis.recording
+    technique = recording.channel_technique or own_technique(recording.format, bool(analysis.channel_number))
     return remembered(
         (analysis.pk, "references", technique),
         lambda: references_from_beats(beats_of(analysis), technique=technique),
@@ -87,6 +94,7 @@ def references_of(analysis: Analysis, source: str | None = None) -> pd.DataFrame
 def measured_values(analysis: Analysis, source: str | None = None) -> pd.DataFrame:
     """References with all of CO, SV and TPR: those not measured come from the beats' rate and pressure."""
     references, beats = references_of(analysis, source), beats_of(analysis)
+    beats = beats.assign(map_mmhg=mean_arterial_mmhg(beats))
     hr_bpm, map_mmhg = (mean_over_references(beats, column, references) for column in ("hr_bpm", "map_mmhg"))
     co_l_min = references["co_l_min"].fillna(references["sv_ml"] * hr_bpm / 1000)
     sv_ml = references["sv_ml"].fillna(1000 * co_l_min / hr_bpm)

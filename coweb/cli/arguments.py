@@ -51,6 +51,7 @@ def _serve(parser: ArgumentParser) -> None:
 
 def _worker(parser: ArgumentParser) -> None:
     parser.add_argument("--short-only", action="store_true", help="take no long jobs")
+    parser.add_argument("--check", action="store_true", help="only test that one is alive on this machine")
     parser.add_argument("--child", action="store_true", help=SUPPRESS)
 
 
@@ -96,6 +97,9 @@ def _estimate(parser: ArgumentParser) -> None:
         type=Path,
         metavar="FILE",
         help="a table of CO or SV, or FILE itself for its flow channel",
+    )
+    add(
+        "--reference-answer", action="append", default=[], metavar="KEY=VALUE", help="--answer for that table"
     )
     add("--calibration", metavar="SCHEME", help="default: mean, and bayesian for fused")
     add("--points", metavar="RULE:N", help="first:N or spread:N of the references (default: all)")

@@ -12,7 +12,12 @@ from estimation.analysis import AnalysisResult, analyse_recording, check_setting
 from estimation.analysis.results import csv_pieces, with_estimates
 from estimation.analysis.selection import focus_on, number_of, pressure_numbers
 from estimation.calibration import Calibration, Choice, calibrate
-from estimation.calibration.sources import average_injections, references_from_beats, references_from_channel
+from estimation.calibration.sources import (
+    average_injections,
+    own_technique,
+    references_from_beats,
+    references_from_channel,
+)
 from estimation.channel import Role, Scale
 from estimation.errors import AmbiguousInputError, InputError
 from estimation.formats import Recording
@@ -92,14 +97,18 @@ def _chosen(recording: Recording, options: Namespace) -> Recording:
 def _references(options: Namespace, recording: Recording, beats: pd.DataFrame) -> pd.DataFrame:
     if options.reference and options.reference.resolve() != options.file.resolve():
         try:
-            return average_injections(
-                read_references(options.reference, recording.started_at, recording_name=options.file.name)
+            rows = read_references(
+                options.reference,
+                recording.started_at,
+                recording_name=options.file.name,
+                answers=pairs(options.reference_answer, "--reference-answer"),
             )
         except AmbiguousInputError as error:
-            raise with_flag(error) from error
+            raise with_flag(error, "--reference-answer") from error
+        return average_injections(rows)
     if "reference_co_l_min" in beats:
         return references_from_beats(
-            beats, technique="flow_probe" if pressure_numbers(recording) else "other"
+            beats, technique=own_technique(recording.format, bool(pressure_numbers(recording)))
         )
     for channel in recording.with_role(Role.REFERENCE_CO) + recording.with_role(Role.REFERENCE_SV):
         return references_from_channel(channel)

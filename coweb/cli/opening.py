@@ -31,11 +31,11 @@ def pairs(words: Sequence[str], flag: str) -> dict[str, str]:
     return dict(word.split("=", 1) for word in words)
 
 
-def with_flag(error: AmbiguousInputError) -> InputError:
+def with_flag(error: AmbiguousInputError, option: str = "--answer") -> InputError:
     """The same refusal, saying how to answer on the command line."""
     question = error.question
     value = "|".join(answer for answer, _ in question.choices[:8]) or "VALUE"
-    flag = "--rate HZ" if question.key == "rate_hz" else f"--answer {question.key}={value}"
+    flag = "--rate HZ" if question.key == "rate_hz" else f"{option} {question.key}={value}"
     return InputError(f"{error} Give it with {flag}.")
 
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 # The method that stands first, where it ran.
-PREFERRED = ("parlikar", "modelflow_lv", "hill")
+PREFERRED = ("fused", "parlikar", "modelflow_lv", "hill")
 _ROWS_AT_ONCE = 20_000
 
 

@@ -24,6 +24,11 @@ def positive(beats: pd.DataFrame, column: str) -> FloatArray:
     return np.where(np.isfinite(values) & (values > 0), values, np.nan)
 
 
+def mean_arterial_mmhg(beats: pd.DataFrame) -> FloatArray:
+    """For LV beats it is the simulated aortic pressure, since their own mean is the ventricle's."""
+    return positive(beats, "modelflow_lv_map_mmhg" if "dpdt_max_mmhg_s" in beats else "map_mmhg")
+
+
 def usable_rows(beats: pd.DataFrame) -> BoolArray:
     if "usable" not in beats:
         return np.ones(len(beats), dtype=bool)

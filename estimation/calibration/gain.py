@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.arrays import FloatArray
-from estimation.calibration.columns import numbers
+from estimation.calibration.columns import mean_arterial_mmhg, numbers
 from estimation.calibration.references import SAME_TIME_S
 
 
@@ -29,7 +29,7 @@ class PressureLine:
     highest_mmhg: float
 
     def at(self, beats: pd.DataFrame) -> FloatArray:
-        map_mmhg = np.clip(numbers(beats, "map_mmhg"), self.lowest_mmhg, self.highest_mmhg)
+        map_mmhg = np.clip(mean_arterial_mmhg(beats), self.lowest_mmhg, self.highest_mmhg)
         return self.intercept + self.slope_per_mmhg * map_mmhg
 
 

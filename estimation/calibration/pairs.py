@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.arrays import FloatArray, IntArray
-from estimation.calibration.columns import numbers, positive, raw_estimate
+from estimation.calibration.columns import mean_arterial_mmhg, numbers, raw_estimate
 from estimation.calibration.references import SpanMeans, beat_spans
 from estimation.errors import InputError
 
@@ -55,7 +55,7 @@ class Pairs:
 
     @property
     def map_mmhg(self) -> FloatArray:
-        return self.spans.of(positive(self.beats, "map_mmhg"))
+        return self.spans.of(mean_arterial_mmhg(self.beats))
 
     @property
     def hr_bpm(self) -> FloatArray:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import BoolArray, FloatArray, IntArray
-from estimation.calibration.columns import numbers
+from estimation.calibration.columns import mean_arterial_mmhg
 from estimation.calibration.gain import Constant, Gain, PressureLine, Steps
 from estimation.calibration.pairs import Pairs
 from estimation.calibration.references import SAME_TIME_S, beat_spans
@@ -38,7 +38,7 @@ def state_dependent(pairs: Pairs) -> Gain:
     """Least squares for reference = (γ1 + γ2·P)·raw (Parlikar et al. 2007, equation 12)."""
     if len(pairs) < LINE_MIN_POINTS:
         raise UnsupportedError(f"a line needs {LINE_MIN_POINTS} points and there are only {len(pairs)}")
-    map_mmhg = pairs.spans.of(pairs.raw_by_beat * numbers(pairs.beats, "map_mmhg")) / pairs.raw
+    map_mmhg = pairs.spans.of(pairs.raw_by_beat * mean_arterial_mmhg(pairs.beats)) / pairs.raw
     # Percentiles, so that a stray beat among thousands does not pass for spread.
     spread_mmhg = float(np.ptp(np.percentile(map_mmhg, [2.5, 97.5], method="nearest")))
     if not spread_mmhg >= LINE_MIN_SPREAD_MMHG:

@@ -108,3 +108,10 @@ def _tidy(
 ) -> pd.DataFrame:
     rows = pd.DataFrame({"start_s": start_s, "end_s": end_s, column: values, "technique": technique})
     return tidy_references(rows[values > 0].reset_index(drop=True))
+
+
+def own_technique(file_format: str, has_waveform: bool) -> str:
+    """The likeliest technique behind a file's own beat-by-beat flow. Finapres works it out from pressure."""
+    if file_format.startswith(("beatscope", "nova")):
+        return "pulse_contour"
+    return "flow_probe" if has_waveform else "other"

@@ -27,11 +27,15 @@ def own_scale(method: str) -> Calibration:
 
 
 def relative(
-    beats: pd.DataFrame, method: str, baseline_span: tuple[float, float] | None = None
+    beats: pd.DataFrame,
+    method: str,
+    baseline_span: tuple[float, float] | None = None,
+    calibration: Calibration | None = None,
 ) -> pd.DataFrame:
     """Row for row: co_pct, sv_pct and tpr_pct, each 100 on average over the baseline.
 
     The baseline is (start_s, end_s); by default, the minute from the first beat that has an estimate.
+    A calibration matters where its factor is not constant.
     """
     raw = raw_estimate(beats, method)
     if np.isnan(raw).all():
@@ -45,5 +49,6 @@ def relative(
         raise InputError(
             f"The baseline, {start_s:g} to {end_s:g} s, has no usable beats. Choose another stretch."
         )
-    table = flow_table(beats, method, raw, np.ones(len(raw))).rename(columns=_PERCENT_COLUMNS)
+    flow = calibration.apply(beats) if calibration else flow_table(beats, method, raw, np.ones(len(raw)))
+    table = flow[list(_PERCENT_COLUMNS)].rename(columns=_PERCENT_COLUMNS)
     return 100 * table / [baseline.of(table[name].to_numpy())[0] for name in table]

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from estimation.analysis import analyse_recording
 from estimation.formats.recording import Recording
 from estimation.settings import Settings
-from estimation.simulation import TASKS, Change, Fluid, Infusion, Pacing, Scenario, Subject, simulate
+from estimation.simulation import TASKS, Change, Fluid, Infusion, Scenario, Subject, simulate
 from estimation.simulation.events import Event
 from estimation.validation.cases import Case
 

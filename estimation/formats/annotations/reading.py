@@ -79,13 +79,17 @@ def _check_columns(kind: str, grid: Grid) -> None:
 
 
 def read_references(
-    path: str | PathLike[str], started_at: datetime | None = None, *, recording_name: str | None = None
+    path: str | PathLike[str],
+    started_at: datetime | None = None,
+    *,
+    recording_name: str | None = None,
+    answers: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """References in the form that `calibrate` takes, with `subject` if the table has one.
 
     Of a table for several subjects or files, `recording_name` (a file name) picks the rows that name it.
     """
-    parsed = read_annotations("references", Path(path), started_at=started_at)
+    parsed = read_annotations("references", Path(path), started_at=started_at, answers=answers)
     if parsed.errors:
         listed = " ".join(
             f"Line {error.line}: {error.message}" for error in parsed.errors[:_ERRORS_IN_A_MESSAGE]

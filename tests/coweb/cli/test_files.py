@@ -40,10 +40,9 @@ def test_inspect_prints_each_channel_as_json(file, capsys):
 
 
 def test_files_need_neither_django_nor_a_data_folder(file):
-    code = f"from coweb.cli import main; import sys; main(['estimate', {str(file)!r}]); print('django' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.endswith(
-        "False\n"
-    )
+    code = "from coweb.cli import main; import sys; main(sys.argv[1:]); print('django' in sys.modules)"
+    result = subprocess.run([sys.executable, "-c", code, "estimate", file], capture_output=True, text=True)
+    assert result.stdout.endswith("False\n")
 
 
 def test_one_reference_sets_the_mean_of_its_minute(file):
@@ -88,3 +87,10 @@ def test_a_refusal_is_one_message_and_status_2(file, capsys, monkeypatch, conten
     assert main(["estimate", "pig.csv", *flags]) == 2
     printed = capsys.readouterr()
     assert printed.out == "" and reason in printed.err and printed.err.count("\n") == 1
+
+
+def test_a_question_about_the_references_is_answered_with_its_own_flag(file):
+    (file.parent / "td.csv").write_text("time_s,CO,PAC\n60,4,5\n")
+    flags = ["--methods", "herd", "--reference", file.parent / "td.csv"]
+    beats = estimated(file, *flags, "--reference-answer", "column:co=PAC")
+    assert beats.query("onset_s <= 60")["co_l_min"].mean() == pytest.approx(5)
