@@ -125,6 +125,23 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
 
+# A mailed link must not be built from a request's Host header, which its sender chooses.
+EMAIL_HOST = os.environ.get("COWEB_SMTP_HOST", "")
+SENDS_MAIL = bool(EMAIL_HOST and PUBLIC_URL)
+_smtp_security = (os.environ.get("COWEB_SMTP_SECURITY") or "starttls").lower()
+EMAIL_USE_SSL = _smtp_security == "tls"
+EMAIL_USE_TLS = _smtp_security not in ("tls", "none")
+EMAIL_PORT = int(os.environ.get("COWEB_SMTP_PORT") or {"tls": 465, "none": 25}.get(_smtp_security, 587))
+EMAIL_HOST_USER = os.environ.get("COWEB_SMTP_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("COWEB_SMTP_PASSWORD", "")
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = os.environ.get("COWEB_MAIL_FROM") or f"coweb@{urlsplit(PUBLIC_URL).hostname}"
+
+OIDC_ISSUER = os.environ.get("COWEB_OIDC_ISSUER", "")
+OIDC_CLIENT_ID = os.environ.get("COWEB_OIDC_CLIENT_ID", "")
+OIDC_CLIENT_SECRET = os.environ.get("COWEB_OIDC_CLIENT_SECRET", "")
+OIDC_NAME = os.environ.get("COWEB_OIDC_NAME") or "your institution"
+
 USE_I18N = False
 TIME_ZONE = os.environ.get("COWEB_TIME_ZONE", "UTC")
 

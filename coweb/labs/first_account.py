@@ -4,7 +4,8 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
-from coweb.labs.models import Lab, Membership, User
+from coweb.labs.members import create_lab
+from coweb.labs.models import User
 
 
 def _token() -> str:
@@ -23,5 +24,5 @@ def is_open(token: str) -> bool:
 @transaction.atomic
 def create_first_account(email: str, name: str, password: str, lab_name: str) -> User:
     user = User.objects.create_user(email, name, password)
-    Membership.objects.create(lab=Lab.objects.create(name=lab_name), user=user, role=Membership.Role.OWNER)
+    create_lab(lab_name, by=user)
     return user

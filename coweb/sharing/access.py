@@ -26,6 +26,11 @@ class Access(IntEnum):
     EDIT = 3
     MANAGE = 4  # who else may see it, and emptying its bin
 
+    @classmethod
+    def to_bin(cls, model: type[Model]) -> "Access":
+        """What it takes to delete or restore a study, or something in one."""
+        return cls.MANAGE if model is Study else cls.EDIT
+
 
 BY_ROLE: dict[str, Access] = {
     Membership.Role.VIEWER: Access.READ,
@@ -112,6 +117,17 @@ def get_editable(request: HttpRequest, model: type[Row], pk: UUID) -> Row:
 
 def get_managed(request: HttpRequest, model: type[Row], pk: UUID) -> Row:
     return _get(request, model, pk, Access.MANAGE)
+
+
+def get_deletable(request: HttpRequest, model: type[Row], pk: UUID) -> Row:
+    return _get(request, model, pk, Access.to_bin(model))
+
+
+def get_binned(request: HttpRequest, model: type[Row], pk: UUID) -> Row:
+    """A study, subject or recording in the bin, for one who may restore it."""
+    row = get_object_or_404(model.with_binned.exclude(binned_at=None), pk=pk)  # type: ignore[attr-defined]
+    require(request, row.study, Access.to_bin(model))
+    return row
 
 
 def permissions(request: HttpRequest) -> dict[str, bool]:

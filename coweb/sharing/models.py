@@ -27,6 +27,10 @@ class ShareLink(Authored):
     def __str__(self) -> str:
         return self.label or "Link"
 
+    @property
+    def is_live(self) -> bool:
+        return self.revoked_at is None and self.expires_at > timezone.now()
+
 
 class AuditEvent(Authored):
     class Action(models.TextChoices):
