@@ -74,7 +74,7 @@ def _gunzip(path: Path, into: Path, progress: Progress) -> tuple[str, ...]:
 
 def _only_recording(files: Mapping[str, Path], answers: Mapping[str, str]) -> tuple[Path, dict[str, Path]]:
     groups = {group[0]: group for group in group_files(files)}
-    mains = [main for main in groups if not _is_secondary(main, groups)]
+    mains = [main for main in groups if not is_secondary(main, groups)]
     chosen = mains[0] if len(mains) == 1 else answers.get("recording", "")
     if chosen in groups:
         return files[chosen], {PurePosixPath(name).name: files[name] for name in groups[chosen]}
@@ -87,7 +87,7 @@ def _only_recording(files: Mapping[str, Path], answers: Mapping[str, str]) -> tu
     )
 
 
-def _is_secondary(name: str, mains: Mapping[str, list[str]]) -> bool:
+def is_secondary(name: str, mains: Mapping[str, list[str]]) -> bool:
     """Paperwork, or the once-a-minute numerics that PhysioNet keeps beside a waveform record."""
     path = PurePosixPath(name.lower())
     is_numerics = name.endswith("n.hea") and name.removesuffix("n.hea") + ".hea" in mains
