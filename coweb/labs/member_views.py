@@ -79,7 +79,7 @@ def invite(request: HttpRequest, lab_id: UUID) -> HttpResponse:
     lab, user, form = get_owned_lab(request, lab_id), user_of(request), InvitationForm(request.POST)
     if form.is_valid():
         with refusals_shown_on(form):
-            email = form.cleaned_data["email"]
+            email = form.cleaned_data["email"].lower()
             path = invitations.invite(lab, email, form.cleaned_data["role"], by=user)
             if invitations.mail_invitation(lab, email, path, by=user):
                 messages.success(request, f"The link has been mailed to {email}.")
