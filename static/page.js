@@ -43,3 +43,9 @@ document.addEventListener("keydown", ({ key, target }) => {
 
 drawAll(document);
 document.addEventListener("htmx:afterSettle", () => drawAll(document));
+
+// An address may point to a part that loads late, or that lies below one. Follow it until the user takes over.
+const untouched = new AbortController();
+for (const type of ["wheel", "pointerdown", "keydown"]) addEventListener(type, () => untouched.abort(), { once: true });
+const showTarget = () => document.getElementById(location.hash.slice(1))?.scrollIntoView();
+document.addEventListener("htmx:afterSettle", showTarget, { signal: untouched.signal });
