@@ -3,6 +3,8 @@
 import csv
 import hashlib
 import io
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from uuid import UUID
@@ -10,7 +12,7 @@ from uuid import UUID
 from django import forms
 from django.conf import settings
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods
@@ -28,32 +30,53 @@ ANSWER = "answer-"  # the prefix of a field that answers the reader's question
 PREVIEW_ROWS = 200
 
 
+@dataclass(frozen=True)
+class GivenTable:
+    """A file that is on the server already, so that the page can open on its preview."""
+
+    name: str
+    path: Path
+    back: str
+    when_saved: Callable[[], str]  # gives the address to go on to, or "" for the usual one
+
+
 @require_http_methods(["GET", "POST"])
 def import_to_recording(request: HttpRequest, recording_id: UUID, kind: str) -> HttpResponse:
     recording = get_editable(request, Recording, recording_id)
-    return _page(request, recording.study, kind, recording)
+    return import_page(request, recording.study, kind, recording)
 
 
 @require_http_methods(["GET", "POST"])
 def import_to_study(request: HttpRequest, study_id: UUID, kind: str) -> HttpResponse:
-    return _page(request, get_editable(request, Study, study_id), kind, None)
+    return import_page(request, get_editable(request, Study, study_id), kind, None)
 
 
-def _page(request: HttpRequest, study: Study, kind: str, recording: Recording | None) -> HttpResponse:
+def import_page(
+    request: HttpRequest,
+    study: Study,
+    kind: str,
+    recording: Recording | None,
+    given: GivenTable | None = None,
+) -> HttpResponse:
     back = reverse("references", args=[recording.pk]) if recording else study.get_absolute_url()
-    form = _form(request, study, kind, recording)
+    form = _form(request, study, kind, recording, is_given=given is not None)
     context: dict[str, Any] = {
         "form": form,
         "kind": kind,
         "study": study,
         "recording": recording,
-        "back": back,
+        "back": given.back if given else back,
+        "given": given,
     }
     if form.is_valid():
         with refusals_shown_on(form):
             answers = {} if request.FILES else _answers(request)
             table = Import(
-                study, kind, _source(form, study), answers, form.cleaned_data.get("technique") or "other"
+                study,
+                kind,
+                _source(form, study, given),
+                answers,
+                form.cleaned_data.get("technique") or "other",
             )
             context["answers"] = answers
             try:
@@ -63,7 +86,7 @@ def _page(request: HttpRequest, study: Study, kind: str, recording: Recording | 
             if "save" in request.POST and not request.FILES and not table.errors:
                 table.save(by=user_of(request), replace=form.cleaned_data.get("replace", False))
                 messages.success(request, f"Imported {kind}: {len(table.records):,}.")
-                return redirect(back)
+                return redirect((given and given.when_saved()) or back)
             context |= {
                 "table": table,
                 "rows": table.records[:PREVIEW_ROWS],
@@ -86,8 +109,10 @@ def _answers(request: HttpRequest) -> dict[str, str]:
     }
 
 
-def _form(request: HttpRequest, study: Study, kind: str, recording: Recording | None) -> TableForm:
-    data = posted(request)
+def _form(
+    request: HttpRequest, study: Study, kind: str, recording: Recording | None, is_given: bool
+) -> TableForm:
+    data = QueryDict("technique=other") if is_given and request.method == "GET" else posted(request)
     form = TableForm(data and data.copy(), request.FILES or None)
     form.fields["text"].widget.attrs["placeholder"] = KINDS[kind].example
     unwanted = {
@@ -111,7 +136,7 @@ def _periods_as_text(recording: Recording) -> str:
     return text.getvalue()
 
 
-def _source(form: TableForm, study: Study) -> Path | str:
+def _source(form: TableForm, study: Study, table: GivenTable | None) -> Path | str:
     """A file is kept for a while, since a browser will not send it again with the next step."""
     given = form.cleaned_data
     if upload := given["file"]:
@@ -126,6 +151,8 @@ def _source(form: TableForm, study: Study) -> Path | str:
         _kept_path(study, given["kept"]).write_bytes(content)
     elif given["text"].strip():
         return given["text"]
+    elif table and not given["kept"]:
+        return table.path
     if not given["kept"] or not _kept_path(study, given["kept"]).exists():
         raise InputError("Choose a file, or paste the table's cells.")
     return _kept_path(study, given["kept"])

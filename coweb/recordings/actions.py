@@ -53,7 +53,7 @@ def add_recording(
 
 @transaction.atomic
 def read_again(
-    recording: Recording, answers: Mapping[str, str], files: Sequence[KeptFile] = (), *, by: User
+    recording: Recording, answers: Mapping[str, str], files: Sequence[KeptFile] = (), *, by: User | None
 ) -> None:
     """Read the files anew, with these answers and any files that were missing. An empty answer is dropped."""
     question = recording.question or {}

@@ -39,8 +39,22 @@ def plain_name(name: str) -> str:
     return safe.encode(errors="replace")[-_NAME_BYTES:].decode(errors="ignore") or "file"
 
 
+def folder_of(study: Study) -> Path:
+    return study.folder / "originals"
+
+
 def path_of(study: Study, sha256: str) -> Path:
-    return study.folder / "originals" / sha256
+    return folder_of(study) / sha256
+
+
+def lock(study: Study) -> None:
+    """Until the transaction ends, no one else claims or removes one of the study's files."""
+    Study.with_binned.select_for_update().filter(pk=study.pk).exists()
+
+
+def move_in(study: Study, source: Path, sha256: str) -> None:
+    folder_of(study).mkdir(parents=True, exist_ok=True)
+    source.replace(path_of(study, sha256))
 
 
 def keep(study: Study, name: str, pieces: Iterable[bytes]) -> KeptFile:
@@ -51,9 +65,7 @@ def keep(study: Study, name: str, pieces: Iterable[bytes]) -> KeptFile:
             for piece in pieces:
                 digest.update(piece)
                 size_bytes += file.write(piece)
-        target = path_of(study, digest.hexdigest())
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft.replace(target)
+        move_in(study, draft, digest.hexdigest())
     return KeptFile(plain_name(name), digest.hexdigest(), size_bytes)
 
 

@@ -10,7 +10,7 @@ from coweb.recordings import originals, remembered
 from coweb.recordings.models import Channel, Recording
 from coweb.recordings.samples import open_channel, write_samples
 from estimation import formats
-from estimation.errors import AmbiguousInputError, InputError
+from estimation.errors import AmbiguousInputError, InputError, Question
 from estimation.formats.recording import Recording as Contents
 from estimation.formats.roles import is_clear
 from estimation.progress import Progress
@@ -37,13 +37,19 @@ def _read(recording: Recording, progress: Progress) -> Contents:
         while True:
             try:
                 main = next(iter(paths.values()))
-                return formats.read(main, answers=recording.answers, companions=paths, progress=progress)
+                contents = formats.read(main, answers=recording.answers, companions=paths, progress=progress)
+                break
             except AmbiguousInputError as error:
                 key = error.question.key
                 answer = remembered.recall(recording.study, error.question.shape, key)
                 if answer is None or key in recording.answers:
                     raise
                 recording.answers[key] = answer
+    if contents.parts and "part" not in recording.answers:
+        choices = tuple((label, label) for label in map(storable, contents.parts))
+        question = Question("part", "Which of the file's subjects is this?", choices)
+        raise AmbiguousInputError(f"The file holds {len(choices):,} subjects. Choose one.", question)
+    return contents
 
 
 def _store(recording: Recording, contents: Contents, means: list[float]) -> None:
@@ -51,8 +57,8 @@ def _store(recording: Recording, contents: Contents, means: list[float]) -> None
         Channel(
             recording=recording,
             number=number,
-            name=_storable(channel.name),
-            unit=_storable(channel.unit),
+            name=storable(channel.name),
+            unit=storable(channel.unit),
             rate_hz=channel.rate_hz,
             samples=len(channel.samples),
             mean=mean if math.isfinite(mean) else None,
@@ -67,7 +73,7 @@ def _store(recording: Recording, contents: Contents, means: list[float]) -> None
         "shape": contents.shape,
         "duration_s": contents.duration_s,
         "clock_start": contents.started_at.isoformat() if contents.started_at else "",
-        "warnings": [_storable(warning) for warning in contents.warnings],
+        "warnings": [storable(warning) for warning in contents.warnings],
         "question": None,
         "roles_are_settled": (was_chosen or is_clear(contents)) and not any(map(unit_problem, channels)),
     }
@@ -79,7 +85,7 @@ def _store(recording: Recording, contents: Contents, means: list[float]) -> None
     recording.analyses.update(is_current=False)  # they rest on samples that are gone
     recording.notes.filter(is_from_file=True).delete()
     Note.objects.bulk_create(
-        Note(recording=recording, time_s=note.time_s, text=_storable(note.text), is_from_file=True)
+        Note(recording=recording, time_s=note.time_s, text=storable(note.text), is_from_file=True)
         for note in contents.notes
     )
 
@@ -94,7 +100,7 @@ def _apply_remembered(recording: Recording, shape: str, channels: list[Channel])
     return True
 
 
-def _storable(text: str) -> str:
+def storable(text: str) -> str:
     """PostgreSQL refuses the zero bytes that binary headers are padded with."""
     return text.replace("\x00", "").encode(errors="replace").decode()
 
