@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from coweb.responses import views
+
+urlpatterns = [
+    path("recordings/<uuid:recording_id>/responses/", views.of_recording, name="recording_responses"),
+    path("studies/<uuid:study_id>/responses/", views.of_study, name="study_responses"),
+]

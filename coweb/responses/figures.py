@@ -1,0 +1,94 @@
+"""The plots of responses."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from coweb.charts.figure import ACCENT, INK, PALETTE, Figure, drug_colour
+from coweb.charts.points import Wording
+from coweb.charts.responses import Curve, across_periods, against_dose
+from coweb.responses.measures import Measure
+from coweb.responses.options import NONE
+from coweb.responses.results import Responses
+from coweb.responses.summaries import rows_of, summary
+from estimation.methods import METHODS
+
+MOST_SUBJECTS_DRAWN = 12
+MOST_DRUGS_DRAWN = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    title: str
+    figure: Figure
+
+
+def period_plots(responses: Responses) -> list[Plot]:
+    """One for each measure on show that has a value. A single period makes no plot."""
+    plots = []
+    for measure in [] if responses.problem else responses.shown:
+        rows = rows_of(responses, False, responses.with_beside(measure))
+        if rows[responses.column_for(measure)].isna().all() or rows["place"].nunique() < 2:
+            continue
+        places = rows.drop_duplicates("place").sort_values("place").set_index("condition")["place"]
+        found = summary(rows, False, responses.column_for(measure))
+        colour = METHODS[measure.side].colour if measure.side in METHODS else ACCENT
+        curves = _curves(responses, measure, found.assign(x=found["condition"].map(places)), colour)
+        each = _each_subject(responses, measure, rows.assign(x=rows["place"]))
+        figure = across_periods(curves, each, places.index.tolist(), *_scale(responses, measure))
+        plots.append(Plot(responses.titled(f"{measure.quantity.title} by period"), figure))
+    return plots
+
+
+def dose_plots(responses: Responses) -> list[Plot]:
+    """For each drug, one for each measure on show that has a value."""
+    if responses.problem:
+        return []
+    plots, curve = [], ["drug", "dose_unit"]
+    for drug, unit in responses.steps[curve].drop_duplicates().head(MOST_DRUGS_DRAWN).itertuples(index=False):
+        for measure in responses.shown:
+            rows = rows_of(responses, True, responses.with_beside(measure))
+            rows = rows[(rows["drug"] == drug) & (rows["dose_unit"] == unit)]
+            if rows[responses.column_for(measure)].isna().all():
+                continue
+            found = summary(rows, True, responses.column_for(measure))
+            curves = _curves(responses, measure, found.assign(x=found["dose"]), drug_colour(drug))
+            each = _each_subject(responses, measure, rows.assign(x=rows["dose"]))
+            figure = against_dose(
+                curves, each, f"{drug} ({unit})" if unit else drug, *_scale(responses, measure)
+            )
+            plots.append(Plot(responses.titled(f"{measure.quantity.title} under {drug}"), figure))
+    return plots
+
+
+def key_to_plots(responses: Responses) -> str:
+    if responses.subject_count < 2:
+        return "Points are means over the usable beats."
+    thin = " Thin lines are single subjects." if responses.subject_count <= MOST_SUBJECTS_DRAWN else ""
+    return f"Points are means over subjects, and bars their 95% intervals.{thin}"
+
+
+def _scale(responses: Responses, measure: Measure) -> tuple[Wording, float | None]:
+    """The wording, and the value that stands for no change."""
+    level = 0 if responses.column_for(measure) != "value" else 100 if measure.is_relative else None
+    return Wording(measure.side_title, "", *responses.shown_as(measure), responses.label), level
+
+
+def _curves(responses: Responses, measure: Measure, found: pd.DataFrame, colour: str) -> list[Curve]:
+    prefix = f"{responses.column_for(measure)}_"
+    found = found.rename(columns=lambda name: name.removeprefix(prefix)).sort_values("x", kind="stable")
+    curves = []
+    for side in responses.with_beside(measure):
+        for number, (group, points) in enumerate(found[found["quantity"] == side.key].groupby("group")):
+            name = ": ".join(filter(None, (group, side.side_title))) or side.quantity.title
+            alone = INK if side.is_beside else colour
+            its_colour = alone if responses.options.by == NONE else PALETTE[number % len(PALETTE)]
+            if points["mean"].notna().any():
+                curves.append(Curve(name, its_colour, points, side.is_beside))
+    return curves
+
+
+def _each_subject(responses: Responses, measure: Measure, rows: pd.DataFrame) -> pd.DataFrame:
+    is_drawn = 1 < responses.subject_count <= MOST_SUBJECTS_DRAWN
+    rows = rows[(rows["quantity"] == measure.key) & is_drawn]
+    return rows.groupby(["subject", "x"])[responses.column_for(measure)].mean().reset_index(name="value")

@@ -1,0 +1,66 @@
+"""One analysis's means over its periods and infusion steps."""
+
+import numpy as np
+import pandas as pd
+
+from coweb.agreement.scope import Scope
+from coweb.agreement.sides import side_of
+from coweb.analyses.estimates import Scale
+from coweb.analyses.models import Analysis
+from coweb.analyses.tables import beats_of
+from coweb.responses.measures import index_of, pulse_quantities
+from coweb.responses.options import Options
+from coweb.responses.spans import averaged_parts, spans_of
+from estimation.arrays import FloatArray
+from estimation.calibration.columns import raw_estimate
+from estimation.calibration.outputs import flow_table
+from estimation.calibration.references import SpanMeans, mean_over_spans
+
+
+class Averager:
+    """Each method gives columns that go row for row with `spans`."""
+
+    def __init__(self, analysis: Analysis, options: Options) -> None:
+        self._analysis, self._options, self._beats = analysis, options, beats_of(analysis)
+        spans = pd.DataFrame(map(vars, spans_of(analysis.recording, options)))
+        parts = averaged_parts(spans, self._beats, options.window)
+        self._edges_s = parts["start_s"].to_numpy(), parts["end_s"].to_numpy()
+        self._means = SpanMeans(self._beats, *self._edges_s, np.ones(len(self._beats)))
+        self.spans = {name: column.to_numpy() for name, column in spans.items()} | {
+            "start_s": self._edges_s[0],
+            "end_s": self._edges_s[1],
+            "beats": self._means.counts,
+        }
+
+    def pulse(self) -> dict[str, FloatArray]:
+        beats = self._beats.assign(pp_mmhg=self._beats["sap_mmhg"] - self._beats["dap_mmhg"])
+        return {
+            quantity.key: self._means.of(beats[quantity.column].to_numpy())
+            for quantity in pulse_quantities(self._analysis)
+        }
+
+    def flows(self, side: str, scopes: dict[str, Scope], index_unit: str) -> dict[str, FloatArray]:
+        """CO, SV, TPR and the index by a method or source. Raises `CannotCompareError` if it has none."""
+        # A subject's recordings may share a baseline, so calibrations shape a percentage only if all have one.
+        is_raw = self._options.scale == Scale.RELATIVE and scopes["co"].calibrated[side] < len(
+            scopes["co"].analyses
+        )
+        if is_raw and side in self._analysis.parameters:
+            raw = raw_estimate(self._beats, side)
+            table = flow_table(self._beats, side, raw, np.ones(len(raw)))
+            return {
+                key: self._means.of(table[each.quantity.column].to_numpy()) for key, each in scopes.items()
+            }
+        means = {key: self._on_its_scale(side, scope) for key, scope in scopes.items()}
+        if (index := index_of(self._analysis)) and index.unit == index_unit:
+            means["ci"] = means["co"] / scopes["co"].quantity.factor * index.factor
+        return means
+
+    def _on_its_scale(self, side: str, scope: Scope) -> FloatArray:
+        found = side_of(scope, self._analysis, side)
+        if found.per_beat is not None:
+            return self._means.of(found.per_beat)
+        assert found.references is not None
+        centre_s = (found.references["start_s"] + found.references["end_s"]) / 2
+        centred = pd.DataFrame({"onset_s": centre_s, "value": found.references["value"]})
+        return mean_over_spans(centred, "value", *self._edges_s)
