@@ -58,6 +58,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "coweb.api.errors.one_error_shape",
     "coweb.pages.middleware.content_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -114,6 +115,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = os.environ.get("REDIS_URL", "")
 # A running job whose worker has been silent for this long is given to another.
 WORKER_SILENCE_S = float(os.environ.get("COWEB_WORKER_SILENCE_S", 45))
+API_REQUESTS_PER_MINUTE = int(os.environ.get("COWEB_API_REQUESTS_PER_MINUTE") or 600)  # for each token
 FILE_UPLOAD_TEMP_DIR = DATA_FOLDER / "tmp"
 
 AUTH_USER_MODEL = "labs.User"

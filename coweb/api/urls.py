@@ -1,3 +1,16 @@
-from django.urls import URLPattern
+from django.contrib.auth.decorators import login_not_required
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from coweb.api import views
+from coweb.api.v1 import api
+
+routes = api.urls
+for route in routes[0]:
+    login_not_required(route.callback)  # they ask for a token instead
+
+urlpatterns = [
+    path("tokens/", views.tokens, name="tokens"),
+    path("tokens/<uuid:token_id>/revoke/", views.revoke, name="revoke_token"),
+    path("api/v1/docs", views.docs, name="api_docs"),
+    path("api/v1/", routes),
+]

@@ -44,3 +44,15 @@ class Bins:
 
     def _broken(self, values: FloatArray) -> FloatArray:
         return np.insert(np.asarray(values, dtype=float), self._breaks, np.nan)
+
+
+def moving_mean(time_s: FloatArray, values: FloatArray, rows: slice, width_s: float) -> FloatArray:
+    """At these rows, the mean of the known values around each. A missing value stays missing."""
+    if not width_s:
+        return values[rows]
+    known = np.isfinite(values)
+    sums = np.append(0, np.cumsum(np.where(known, values, 0)))
+    counts = np.append(0, np.cumsum(known))
+    first, stop = np.searchsorted(time_s, [time_s[rows] - width_s / 2, time_s[rows] + width_s / 2])
+    means = (sums[stop] - sums[first]) / np.maximum(counts[stop] - counts[first], 1)
+    return np.where(known[rows], means, np.nan)

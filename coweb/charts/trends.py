@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from coweb.charts.figure import FLAGGED, INK, Trace, drug_colour, label, values
-from coweb.charts.thinning import Bins, within
+from coweb.charts.thinning import Bins, moving_mean, within
 from coweb.charts.timeline import Panel, band, line
 from estimation.arrays import FloatArray
 
@@ -78,16 +78,7 @@ class TrendView:
         return Panel(title, height_px, traces)
 
     def _shown(self, per_beat: FloatArray) -> FloatArray:
-        shown = per_beat[self._rows]
-        if not self._average_s:
-            return shown
-        known = np.isfinite(per_beat)
-        sums = np.append(0, np.cumsum(np.where(known, per_beat, 0)))
-        counts = np.append(0, np.cumsum(known))
-        centre_s, half_s = self._onset_s[self._rows], self._average_s / 2
-        first, stop = np.searchsorted(self._onset_s, [centre_s - half_s, centre_s + half_s])
-        means = (sums[stop] - sums[first]) / np.maximum(counts[stop] - counts[first], 1)
-        return np.where(np.isfinite(shown), means, np.nan)
+        return moving_mean(self._onset_s, per_beat, self._rows, self._average_s)
 
     def marks(self, notes: Sequence[tuple[float, str]]) -> Panel:
         """A strip with a mark wherever there are bad beats, and one for each note."""

@@ -60,7 +60,7 @@ def _about(analysis: Analysis) -> list[str]:
     return lines + [f"{name} is calibrated by the scheme {each.scheme}." for name, each in records.items()]
 
 
-def _parquet_file(table: Table) -> Iterator[bytes]:
+def parquet_file(table: Table) -> Iterator[bytes]:
     rows = pa.Table.from_pandas(table.rows, preserve_index=False)
     with tempfile.TemporaryFile() as file:
         pq.write_table(rows.replace_schema_metadata({"about": "\n".join([table.title, *table.notes])}), file)
@@ -70,5 +70,5 @@ def _parquet_file(table: Table) -> Iterator[bytes]:
 _WRITERS: dict[str, Callable[[Table], Iterator[bytes]]] = {
     "csv": lambda table: csv_pieces(table.rows),
     "xlsx": excel_file,
-    "parquet": _parquet_file,
+    "parquet": parquet_file,
 }

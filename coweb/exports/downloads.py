@@ -18,6 +18,7 @@ CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "parquet": "application/vnd.apache.parquet",
+    "json": "application/json",
 }
 _WRITERS: dict[str, Callable[[Table], Iterator[bytes]]] = {"csv": csv_file, "xlsx": excel_file}
 _LONGEST_NAME = 150

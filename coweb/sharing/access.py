@@ -85,6 +85,8 @@ def held_links(request: HttpRequest) -> QuerySet[ShareLink]:
 
 
 def require(request: HttpRequest, study: Study, needed: Access) -> None:
+    if getattr(request, "only_lab_id", study.lab_id) != study.lab_id:  # an API token reaches one lab
+        raise Http404
     user = user_or_link_holder(request)
     access = member_access(user, study) if user else Access.NONE
     if access is Access.NONE and held_links(request).filter(study=study).exists():

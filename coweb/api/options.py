@@ -1,0 +1,53 @@
+"""What agreement and responses share: options as a page's address holds them, for a recording or a study."""
+
+from dataclasses import dataclass, fields
+from typing import Annotated, Any
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from pydantic import create_model
+
+from coweb.analyses.current import analyses_in
+from coweb.analyses.models import Analysis
+from coweb.api.channel import analyses_on
+from coweb.api.naming import address_of_one
+from coweb.api.schemas import Asked
+from coweb.recordings.models import Recording
+from coweb.sharing.access import get_readable
+from coweb.studies.models import Study
+
+
+def query_for(options: Any, **described: Any) -> Any:
+    """A parameter for each field of the dataclass, with its type and default, and a `Field` to describe it."""
+    parameters: dict[str, Any] = {
+        each.name: (Annotated[each.type, described.get(each.name)], each.default) for each in fields(options)
+    }
+    return create_model("Options", __base__=Asked, **parameters)
+
+
+def options_in(query: Asked, options: Any) -> Any:
+    return options(**{each.name: getattr(query, each.name) for each in fields(options)})
+
+
+@dataclass(frozen=True)
+class InScope:
+    model: type[Recording] | type[Study]
+    many: str
+
+    @property
+    def name(self) -> str:
+        return self.model.__name__.lower()
+
+    @property
+    def address(self) -> tuple[str, Any]:
+        return address_of_one(self.model, self.many)
+
+    def fetch(self, request: HttpRequest, pk: UUID) -> tuple[Study, QuerySet[Analysis]]:
+        row: Any = get_readable(request, self.model, pk)
+        if isinstance(row, Study):
+            return row, analyses_in(row)
+        return row.study, analyses_in(row.study).filter(pk__in=[each.pk for each in analyses_on(row, None)])
+
+
+SCOPES = (InScope(Recording, "recordings"), InScope(Study, "studies"))

@@ -1,0 +1,137 @@
+"""The five kinds of thing on a recording's clock, each with the same five routes."""
+
+from typing import Annotated, Any
+from uuid import UUID
+
+from django.http import HttpRequest
+from ninja import Body as InBody
+from ninja import Query, Router
+from pydantic import Field
+
+from coweb.annotations import actions
+from coweb.annotations.models import Annotation, Exclusion, Infusion, Note, Period, Reference
+from coweb.api.naming import address_of_one, named
+from coweb.api.paging import Paging, page_of, paged
+from coweb.api.schemas import Body, OptionalText, Stored, TechniqueName, changes_to, example, filled, one_of
+from coweb.recordings.models import Recording
+from coweb.sharing.access import get_editable, get_readable, user_of
+
+router = Router()
+ReferenceUse, PeriodKind = one_of(Reference.Use.values), one_of(Period.Kind.values)
+
+
+class Placed(Stored):
+    recording_id: UUID
+
+
+class ReferenceIn(Body):
+    """A measured `co_l_min` or `sv_ml`: from `start_s` to `end_s`, or for the minute before `time_s`."""
+
+    model_config = example(time_s=120, co_l_min=5.2, technique="thermodilution")
+
+    time_s: float | None = None
+    start_s: float | None = None
+    end_s: float | None = None
+    co_l_min: float | None = None
+    sv_ml: float | None = None
+    technique: TechniqueName = "other"
+    use: ReferenceUse = Field("calibration", description="One for `validation` is never calibrated on.")
+
+
+class InfusionIn(Body):
+    model_config = example(drug="dobutamine", rate=5, unit="µg/kg/min", start_s=60)
+
+    drug: str
+    rate: float = Field(description="In `unit`. For a bolus, the dose.")
+    unit: OptionalText = None
+    start_s: float
+    end_s: float | None = Field(None, description="Without it, until the drug's next step or the end.")
+    is_bolus: bool = False
+
+
+class PeriodIn(Body):
+    model_config = example(name="Rest", kind="baseline", start_s=0, end_s=60)
+
+    name: str
+    kind: PeriodKind = "other"
+    start_s: float
+    end_s: float
+
+
+class ExclusionIn(Body):
+    """A stretch whose beats are left out. Any change to these analyses the recording again."""
+
+    model_config = example(start_s=30, end_s=35, reason="Blood sample")
+
+    start_s: float
+    end_s: float
+    reason: OptionalText = None
+
+
+class NoteIn(Body):
+    model_config = example(time_s=95, text="Turned on the left side")
+
+    time_s: float
+    text: str
+
+
+class ReferenceOut(ReferenceIn, Placed): ...
+
+
+class InfusionOut(InfusionIn, Placed): ...
+
+
+class PeriodOut(PeriodIn, Placed): ...
+
+
+class ExclusionOut(ExclusionIn, Placed): ...
+
+
+class NoteOut(NoteIn, Placed):
+    is_from_file: bool
+
+
+def _add_routes(model: type[Annotation], new: Any, out: Any) -> None:
+    one, patch = model._meta.model_name, changes_to(new)
+    many = f"{one}s"
+    of_recording, (alone, its_id) = f"/recordings/{{uuid:recording_id}}/{many}", address_of_one(model, many)
+    new_ones: Any = Annotated[list[new], InBody(min_length=1)]
+
+    @router.get(of_recording, response=paged(out))
+    @named(f"list_{many}")
+    def list_all(request: HttpRequest, recording_id: UUID, query: Query[Paging]) -> dict[str, Any]:
+        """In order of time."""
+        return page_of(request, getattr(get_readable(request, Recording, recording_id), many).all(), query)
+
+    @router.post(of_recording, response={201: list[out]})
+    @named(f"add_{many}")
+    def add(request: HttpRequest, recording_id: UUID, body: new_ones) -> list[Annotation]:
+        """Takes a list, and stores all of it or none."""
+        recording = get_editable(request, Recording, recording_id)
+        rows = [filled(model(recording=recording), each.model_dump(), str(n)) for n, each in enumerate(body)]
+        actions.save_all(rows, by=user_of(request))
+        return rows
+
+    @router.get(alone, response=out)
+    @named(f"get_{one}")
+    def get(request: HttpRequest, pk: its_id) -> Annotation:
+        return get_readable(request, model, pk)
+
+    @router.patch(alone, response=out)
+    @named(f"change_{one}")
+    def change(request: HttpRequest, pk: its_id, body: patch) -> Annotation:
+        row = filled(get_editable(request, model, pk), body.given())
+        actions.save(row, by=user_of(request))
+        return row
+
+    @router.delete(alone, response={204: None})
+    @named(f"delete_{one}")
+    def delete(request: HttpRequest, pk: its_id) -> None:
+        actions.delete(get_editable(request, model, pk), by=user_of(request))
+
+
+_add_routes(Reference, ReferenceIn, ReferenceOut)
+_add_routes(Infusion, InfusionIn, InfusionOut)
+_add_routes(Period, PeriodIn, PeriodOut)
+_add_routes(Exclusion, ExclusionIn, ExclusionOut)
+_add_routes(Note, NoteIn, NoteOut)

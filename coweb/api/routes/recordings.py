@@ -1,0 +1,184 @@
+from typing import Annotated, Any
+from uuid import UUID
+
+from django.db import transaction
+from django.http import FileResponse, HttpRequest
+from ninja import Body as InBody
+from ninja import Query, Router
+from pydantic import BeforeValidator, Field, NaiveDatetime, Strict
+
+from coweb.annotations.actions import set_clock
+from coweb.api.binning import add_bin_routes
+from coweb.api.errors import invalid
+from coweb.api.paging import Paging, page_of, paged
+from coweb.api.routes.jobs import JobOut
+from coweb.api.schemas import (
+    BLANK_AS_NULL,
+    Answer,
+    Body,
+    MethodName,
+    OptionalText,
+    Parameters,
+    Stored,
+    TechniqueName,
+    changes_to,
+    example,
+    filled,
+    one_of,
+)
+from coweb.calibrations.actions import CHANNEL_SETTINGS, set_reference_channel
+from coweb.recordings import actions, views
+from coweb.recordings.models import Recording
+from coweb.sharing.access import get_editable, get_readable, user_of
+from coweb.studies.models import Study
+from estimation.channel import SITES, Role
+
+router = Router()
+ChannelRole, Site = one_of(role.value for role in Role), one_of(SITES)
+ALL_OF = BeforeValidator(lambda related: list(related.all()))
+
+
+class ChannelIn(Body):
+    model_config = example(number=1, role="arterial", site="radial")
+
+    number: int = Field(description="From 1.")
+    role: ChannelRole = None
+    site: Annotated[Site | None, BLANK_AS_NULL] = None
+    stated_unit: OptionalText = Field(
+        None, description="Where the file gives no unit, a wrong one, or volts."
+    )
+    gain: float | None = Field(None, description="A value in the stated unit is gain × sample + offset.")
+    offset: float | None = None
+
+
+class ChannelOut(ChannelIn, Answer):
+    name: str
+    unit: OptionalText = Field(description="As the file gives it.")
+    rate_hz: float | None = Field(description="Null for readings at uneven times.")
+    samples: int
+    mean: float | None = Field(description="In the file's unit.")
+
+
+class OriginalOut(Answer):
+    id: UUID
+    name: str
+    sha256: str
+    size_bytes: int
+
+
+class QuestionOut(Answer):
+    key: str = Field(description="The answer goes under this key.")
+    prompt: str
+    unit: OptionalText
+    choices: Annotated[dict[str, str], BeforeValidator(dict)] = Field(
+        description="Each possible answer with its label. Where there are none, any text may be given."
+    )
+
+
+class RecordingIn(Body):
+    model_config = example(title="Second session")
+
+    title: str
+    started_at: Annotated[NaiveDatetime, Strict(False)] | None = Field(
+        description="The instrument's clock at time zero, as in 2026-03-14T09:30:00, without a time zone."
+    )
+    channel_technique: Annotated[TechniqueName | None, BLANK_AS_NULL] = Field(
+        description="How the file's own flow, CO or SV channel was measured. Null leaves it to coweb."
+    )
+    monitor_window_s: float = Field(description="A monitor's channel is averaged over windows this long.")
+    monitor_delay_s: float = Field(description="By how much the monitor lags the pressure.")
+
+
+class RecordingOut(RecordingIn, Stored):
+    subject_id: UUID
+    started_at: OptionalText = Field(validation_alias="clock_start")
+    job: JobOut | None = Field(description="The latest reading and analysis.")
+    format: OptionalText
+    duration_s: float
+    warnings: list[str]
+    question: QuestionOut | None = Field(description="What the reader must be told before it can go on.")
+    answers: dict[str, str]
+    roles_are_settled: bool = Field(description="Until they are, nothing is analysed. Patch its channels.")
+    channels: Annotated[list[ChannelOut], ALL_OF]
+    originals: Annotated[list[OriginalOut], ALL_OF]
+    methods: list[MethodName] | None = Field(description="Null means all that apply.")
+    parameters: Parameters
+    aortic_recording_id: UUID | None
+
+
+class RecordingFilter(Paging):
+    subject_id: UUID | None = None
+
+
+RecordingPatch = changes_to(RecordingIn)
+Answers = Annotated[
+    dict[Annotated[str, Field(min_length=1, max_length=100)], Annotated[str, Field(max_length=100)] | None],
+    InBody(example={"rate_hz": "250"}),
+]
+
+
+@router.get("/studies/{uuid:study_id}/recordings", response=paged(RecordingOut))
+def list_recordings(request: HttpRequest, study_id: UUID, query: Query[RecordingFilter]) -> dict[str, Any]:
+    """The oldest first. Recordings are made by uploads."""
+    recordings = Recording.objects.filter(subject__study=get_readable(request, Study, study_id))
+    if query.subject_id:
+        recordings = recordings.filter(subject=query.subject_id)
+    return page_of(request, recordings.select_related("job").prefetch_related("channels", "originals"), query)
+
+
+@router.get("/recordings/{uuid:recording_id}", response=RecordingOut)
+def get_recording(request: HttpRequest, recording_id: UUID) -> Recording:
+    return get_readable(request, Recording, recording_id)
+
+
+@router.patch("/recordings/{uuid:recording_id}", response=RecordingOut)
+def change_recording(request: HttpRequest, recording_id: UUID, body: RecordingPatch) -> Recording:
+    recording, by, given = get_editable(request, Recording, recording_id), user_of(request), body.given()
+    checked = filled(Recording(), {name: given[name] for name in given if name != "started_at"})
+    with transaction.atomic():
+        if "title" in given:
+            actions.rename(recording, checked.title, by=by)
+        if "started_at" in given:
+            set_clock(recording, given["started_at"], by=by)
+        settings = {name: getattr(checked, name) for name in CHANNEL_SETTINGS if name in given}
+        set_reference_channel(recording, by=by, **settings)
+    return recording
+
+
+@router.patch("/recordings/{uuid:recording_id}/channels", response={202: RecordingOut})
+def settle_channels(request: HttpRequest, recording_id: UUID, body: list[ChannelIn]) -> Recording:
+    """Change the roles or units of some channels, and analyse. An empty list accepts them as guessed."""
+    recording = get_editable(request, Recording, recording_id)
+    channels, changed = {row.number: row for row in recording.channels.all()}, []
+    for place, each in enumerate(body):
+        if each.number not in channels:
+            raise invalid({f"{place}.number": f"The recording has {len(channels)} channels."})
+        channel = filled(channels[each.number], each.given(), str(place))
+        if channel.gain == 0 or (channel.offset and not channel.gain):
+            raise invalid({f"{place}.gain": "Give a gain other than zero; 1 leaves the size as it is."})
+        changed.append(channel)
+    actions.settle_channels(recording, changed, by=user_of(request))
+    return recording
+
+
+@router.patch("/recordings/{uuid:recording_id}/answers", response={202: RecordingOut})
+def answer_reader(request: HttpRequest, recording_id: UUID, body: Answers) -> Recording:
+    """Answer its `question`, or change an earlier answer, and read the files again. Null drops an answer."""
+    recording = get_editable(request, Recording, recording_id)
+    keys = [*recording.answers, *([recording.question["key"]] if recording.question else [])]
+    if unasked := [key for key in body if key not in keys]:
+        raise invalid(dict.fromkeys(unasked, f"This was not asked. Asked were: {', '.join(keys) or 'none'}."))
+    actions.read_again(recording, {key: text or "" for key, text in body.items()}, by=user_of(request))
+    return recording
+
+
+@router.get(
+    "/originals/{uuid:original_id}",
+    openapi_extra={"responses": {200: {"content": {"application/octet-stream": {}}}}},
+)
+def download_original(request: HttpRequest, original_id: UUID) -> FileResponse:
+    """The file as it was uploaded."""
+    return views.original(request, original_id)
+
+
+add_bin_routes(router, Recording, "recordings", RecordingOut)

@@ -1,0 +1,116 @@
+"""The tables of one analysis."""
+
+from uuid import UUID
+
+import numpy as np
+import pandas as pd
+from django.http import HttpRequest, StreamingHttpResponse
+from ninja import Query, Router
+from pydantic import Field
+
+from coweb.analyses.estimates import Estimate, Scale, estimates_of, first_choice
+from coweb.analyses.models import Analysis
+from coweb.analyses.references import measured_beats, measured_values
+from coweb.analyses.tables import beats_of
+from coweb.api.channel import OfChannel, readable_analysis
+from coweb.api.schemas import MethodName, SourceName
+from coweb.api.tabular import AS_TABLE, Formatted, InRange, plain_table, table_response
+from coweb.calibrations.fitting import require_method
+from coweb.charts.thinning import moving_mean
+from coweb.exports.beats import beats_table
+from estimation.calibration.body_size import cardiac_index
+
+router = Router()
+
+_MEASURED = (
+    "hr_bpm",
+    "sap_mmhg",
+    "dap_mmhg",
+    "map_mmhg",
+    "ppv_pct",
+    "svv_pct",
+    "dpdt_max_mmhg_s",
+    "dpdt_min_mmhg_s",
+)
+
+
+class BeatsQuery(Formatted, InRange, OfChannel):
+    columns: list[str] = Field([], description="By default, all.")
+
+
+class TrendsQuery(Formatted, InRange, OfChannel):
+    methods: list[MethodName] = Field([], description="By default, the one that the page shows first.")
+    average_s: float = Field(0, ge=0, description="The width of a moving mean centred on each beat.")
+
+
+class ReferencesQuery(Formatted, OfChannel):
+    source: SourceName | None = Field(None, description="By default the entered ones, or else the file's.")
+
+
+@router.get("/recordings/{uuid:recording_id}/beats", **AS_TABLE)
+def get_beats(request: HttpRequest, recording_id: UUID, query: Query[BeatsQuery]) -> StreamingHttpResponse:
+    """A row for each beat, bad ones too: the table that `coweb estimate` writes.
+
+    Each calibrated method adds `<method>_co_l_min`, `_sv_ml` and `_tpr_mmhg_s_ml`. `fused` adds its 95% band
+    as `fused_co_low_l_min` and `fused_co_high_l_min`.
+    """
+    analysis = readable_analysis(request, recording_id, query)
+    beats = beats_table(analysis, start_s=query.start_s, end_s=query.end_s, columns=query.columns)
+    return _send(request, analysis, "Beats", beats, query)
+
+
+@router.get("/recordings/{uuid:recording_id}/trends", **AS_TABLE)
+def get_trends(request: HttpRequest, recording_id: UUID, query: Query[TrendsQuery]) -> StreamingHttpResponse:
+    """The lines of the trends page, with a row for each beat. A bad beat has only its time.
+
+    Every method has `<method>_co_pct`, `_sv_pct` and `_tpr_pct` of baseline. One with a scale has absolute
+    values too, and cardiac index where the body's size is known. Where that scale is the method's own, the
+    names begin with `<method>_uncalibrated_`.
+    """
+    analysis = readable_analysis(request, recording_id, query)
+    estimates, beats = estimates_of(analysis), beats_of(analysis)
+    parts = [beats.filter(_MEASURED).where(beats["usable"])]
+    if "beats" in analysis.reference_sources:
+        parts.append(measured_beats(analysis).add_prefix("reference_"))
+    for name in dict.fromkeys(query.methods or [first_choice(estimates)]):
+        require_method(analysis, name)
+        parts += _lines_of(estimates[name])
+    onset_s = beats["onset_s"].to_numpy()
+    rows = slice(*np.searchsorted(onset_s, query.span_s))
+    lines = {
+        name: moving_mean(onset_s, values.to_numpy(), rows, query.average_s)
+        for part in parts
+        for name, values in part.items()
+    }
+    return _send(request, analysis, "Trends", pd.DataFrame({"onset_s": onset_s[rows], **lines}), query)
+
+
+def _lines_of(estimate: Estimate) -> list[pd.DataFrame]:
+    name, body = estimate.method.name, estimate.analysis.settings
+    lines = [estimate.relative().add_prefix(f"{name}_")]
+    if estimate.scale is Scale.RELATIVE:
+        return lines
+    absolute = estimate.absolute()
+    indexed = cardiac_index(absolute, body["species"], body["weight_kg"], body["height_cm"])
+    prefix = f"{name}_uncalibrated_" if estimate.scale is Scale.UNCALIBRATED else f"{name}_"
+    return [pd.concat([absolute, indexed], axis=1).add_prefix(prefix), *lines]
+
+
+@router.get("/recordings/{uuid:recording_id}/reference-values", **AS_TABLE)
+def get_reference_values(
+    request: HttpRequest, recording_id: UUID, query: Query[ReferencesQuery]
+) -> StreamingHttpResponse:
+    """The references as calibration and agreement take them, with repeated injections averaged.
+
+    Each has CO, SV and TPR: those not measured come from the beats' rate and pressure.
+    """
+    analysis = readable_analysis(request, recording_id, query)
+    values = measured_values(analysis, query.source).reset_index(names="label")
+    return _send(request, analysis, "Reference values", values, query)
+
+
+def _send(
+    request: HttpRequest, analysis: Analysis, title: str, rows: pd.DataFrame, query: Formatted
+) -> StreamingHttpResponse:
+    table = plain_table(f"{title} of {analysis}", rows, analysis.study, analysis.warnings)
+    return table_response(request, table, analysis.study, query.format)

@@ -1,0 +1,79 @@
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import HttpRequest
+from ninja import Query, Router
+from pydantic import Field
+
+from coweb.analyses.actions import set_study_parameters
+from coweb.api.authentication import token_of
+from coweb.api.binning import add_bin_routes
+from coweb.api.paging import Paging, page_of, paged
+from coweb.api.schemas import Body, OptionalText, Parameters, Stored, changes_to, example, filled, one_of
+from coweb.labs.models import User
+from coweb.sharing.access import editable_labs, get_editable, get_readable, readable_studies, user_of
+from coweb.studies.actions import save_study
+from coweb.studies.models import Study
+
+router = Router()
+StudyKind = one_of(Study.Kind.values)
+
+
+class StudyIn(Body):
+    model_config = example(title="Vasopressors in pigs", kind="animal")
+
+    title: str
+    kind: StudyKind = "patient"
+    description: OptionalText = None
+    parameters: Parameters = {}
+
+
+class StudyOut(StudyIn, Stored):
+    lab_id: UUID
+    is_restricted: bool = Field(description="Open only to named members and the lab's owners.")
+    is_simulated: bool
+
+
+StudyPatch = changes_to(StudyIn)
+
+
+@router.get("/studies", response=paged(StudyOut))
+def list_studies(request: HttpRequest, query: Query[Paging]) -> dict[str, Any]:
+    """The newest first."""
+    studies = readable_studies(user_of(request)).filter(lab=token_of(request).membership.lab)
+    return page_of(request, studies, query)
+
+
+@router.post("/studies", response={201: StudyOut})
+def create_study(request: HttpRequest, body: StudyIn) -> Study:
+    """In the token's lab."""
+    user, lab = user_of(request), token_of(request).membership.lab
+    if not editable_labs(user).contains(lab):
+        raise PermissionDenied("Only a lab's owners and editors can start a study.")
+    return _save(Study(lab=lab), body.model_dump(), user)
+
+
+@router.get("/studies/{uuid:study_id}", response=StudyOut)
+def get_study(request: HttpRequest, study_id: UUID) -> Study:
+    return get_readable(request, Study, study_id)
+
+
+@router.patch("/studies/{uuid:study_id}", response=StudyOut)
+def change_study(request: HttpRequest, study_id: UUID, body: StudyPatch) -> Study:
+    """`parameters` replaces the values of each method that it names, and analyses every recording again."""
+    return _save(get_editable(request, Study, study_id), body.given(), user_of(request))
+
+
+@transaction.atomic
+def _save(study: Study, values: dict[str, Any], by: User) -> Study:
+    parameters = values.pop("parameters", None)
+    if values:
+        save_study(filled(study, values), by=by)
+    if parameters:
+        set_study_parameters(study, parameters, by=by)
+    return study
+
+
+add_bin_routes(router, Study, "studies", StudyOut)

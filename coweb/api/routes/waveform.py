@@ -1,0 +1,116 @@
+"""The pressure wave itself, the line that it came through, and its sway with breathing."""
+
+from typing import Any
+from uuid import UUID
+
+import pandas as pd
+from django.http import HttpRequest, StreamingHttpResponse
+from ninja import Query, Router
+from pydantic import Field
+
+from coweb.analyses.tables import beats_of
+from coweb.api.channel import OfChannel, readable_analysis
+from coweb.api.errors import invalid
+from coweb.api.routes.analyses import LineCorrection
+from coweb.api.schemas import Answer, OptionalText, one_of
+from coweb.api.tabular import AS_TABLE, Formatted, InRange, plain_table, table_response
+from coweb.recordings.models import Recording
+from coweb.sharing.access import get_readable
+from coweb.waveform.curves import MOST_SAMPLES_READ
+from coweb.waveform.line import variation_of
+from coweb.waveform.pressure import Pressure, pressure_channels
+from estimation.beats.line import STRETCHES, VERDICTS
+from estimation.errors import InputError
+
+router = Router()
+Verdict, StretchKind = one_of(VERDICTS), one_of(STRETCHES)
+
+
+class WaveformQuery(Formatted, InRange, OfChannel): ...
+
+
+class FlushOut(Answer):
+    start_s: float
+    end_s: float
+    natural_hz: float | None
+    damping: float | None
+    verdict: Verdict
+    reason: OptionalText = Field(description="Why it could not be measured.")
+
+
+class StretchOut(Answer):
+    start_s: float
+    end_s: float
+    kind: StretchKind
+
+
+class LineOut(Answer):
+    verdict: Verdict
+    summary: str
+    natural_hz: float | None = Field(description="The median of the flushes that could be measured.")
+    damping: float | None
+    flushes: list[FlushOut]
+    stretches: list[StretchOut] = Field(description="Where the pulse's shape suggests a fault.")
+    correction: LineCorrection | None = Field(description="In force. Set it by analysing again.")
+
+
+class WithheldOut(Answer):
+    reason: str
+    beats_pct: float
+
+
+class VariationOut(Answer):
+    ppv_pct: float | None
+    svv_pct: float | None
+    breath_rate_per_min: float | None
+    withheld_pct: float = Field(description="Of the beats.")
+    withheld: list[WithheldOut]
+
+
+@router.get("/recordings/{uuid:recording_id}/waveform", **AS_TABLE)
+def get_waveform(
+    request: HttpRequest, recording_id: UUID, query: Query[WaveformQuery]
+) -> StreamingHttpResponse:
+    """Every sample of a stretch, as `time_s` and `pressure_mmhg`. At most 300,000 come in one answer.
+
+    Where the line is corrected, `corrected_mmhg` is the wave that was analysed. An empty row marks a gap.
+    """
+    recording = get_readable(request, Recording, recording_id)
+    rows = [row for row in pressure_channels(recording) if query.channel in (None, row.number)]
+    if not rows:
+        raise invalid({"channel": "The recording has no such pressure waveform. See its `channels`."})
+    pressure = Pressure(rows[0])
+    first_s, last_s = pressure.signal.extent_s
+    start_s, end_s = (min(max(time_s, first_s), last_s) for time_s in query.span_s)
+    if not pressure.signal.can_read(start_s, end_s):
+        raise InputError(f"That is over {MOST_SAMPLES_READ:,} samples. Narrow start_s and end_s.")
+    recorded = pressure.signal.read(start_s, end_s)
+    samples = pd.DataFrame({"time_s": recorded.time_s, "pressure_mmhg": recorded.values})
+    if pressure.correction:
+        samples["corrected_mmhg"] = pressure.signal.read(start_s, end_s, pressure.correction).values
+    samples = samples[:-1]  # the mark of the end is no gap
+    samples = samples[samples["time_s"].between(start_s, end_s, inclusive="left")]
+    table = plain_table(f"Samples of {rows[0]} in {recording}", samples, recording.study)
+    return table_response(request, table, recording.study, query.format)
+
+
+@router.get("/recordings/{uuid:recording_id}/line", response=LineOut)
+def get_line_check(request: HttpRequest, recording_id: UUID, query: Query[OfChannel]) -> dict[str, Any]:
+    """The arterial line's natural frequency and damping from fast flushes, and stretches that look wrong."""
+    analysis = readable_analysis(request, recording_id, query)
+    if "line" not in analysis.findings:
+        raise InputError("Only an arterial waveform has a line to check.")
+    correction = {name: analysis.settings[f"line_{name}"] for name in LineCorrection.model_fields}
+    return analysis.findings["line"] | {"correction": correction if correction["natural_hz"] else None}
+
+
+@router.get("/recordings/{uuid:recording_id}/variation", response=VariationOut)
+def get_variation(request: HttpRequest, recording_id: UUID, query: Query[OfChannel]) -> dict[str, Any]:
+    """Medians of pulse pressure and stroke volume variation within a breath.
+
+    The beats hold each breath's values: `breath`, `ppv_pct`, `svv_pct` and `variation_withheld`.
+    """
+    variation = variation_of(beats_of(readable_analysis(request, recording_id, query)))
+    if variation is None:
+        raise InputError("Variation with breathing needs an arterial pressure.")
+    return variation | {"withheld": [{"reason": why, "beats_pct": pct} for why, pct in variation["reasons"]]}

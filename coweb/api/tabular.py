@@ -1,0 +1,112 @@
+"""Results that are tables. Each comes whole, streamed as JSON, CSV or Parquet, under the same names."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from math import inf
+from typing import Any, Literal
+
+import pandas as pd
+from django.http import HttpRequest, StreamingHttpResponse
+from pydantic import Field, model_validator
+
+from coweb.api.schemas import Answer, Asked
+from coweb.api.wire import as_json
+from coweb.exports.beats import parquet_file
+from coweb.exports.downloads import CONTENT_TYPES, download
+from coweb.exports.spreadsheets import as_text
+from coweb.exports.tables import Column, Table
+from coweb.sharing.access import user_of
+from coweb.studies.models import Study
+from estimation.analysis.results import csv_pieces
+
+_CELLS_AT_ONCE = 200_000
+_UNITS_IN_LETTERS = str.maketrans({"%": "pct", "°": "deg", "µ": "u", "²": "2"})
+
+
+class Formatted(Asked):
+    format: Literal["json", "csv", "parquet"] = "json"
+
+
+class InRange(Asked):
+    start_s: float | None = Field(None, description="From this time. By default, from the start.")
+    end_s: float | None = Field(None, description="Up to but without this time. By default, to the end.")
+
+    @model_validator(mode="after")
+    def _is_not_empty(self) -> "InRange":
+        if self.start_s is not None and self.end_s is not None and self.end_s <= self.start_s:
+            raise ValueError("end_s must come after start_s")
+        return self
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return -inf if self.start_s is None else self.start_s, inf if self.end_s is None else self.end_s
+
+
+class TableOut(Answer):
+    title: str = Field(description="Says “simulated” or “in-sample” where that holds.")
+    notes: list[str]
+    columns: dict[str, str] = Field(description="The name of each column, in order, with its heading.")
+    items: list[dict[str, bool | float | str | None]]
+
+
+_FILES = {CONTENT_TYPES[name].split(";")[0]: {} for name in ("csv", "parquet")}  # type: ignore[var-annotated]
+# The keywords of a route that answers with a table.
+AS_TABLE: dict[str, Any] = {"response": TableOut, "openapi_extra": {"responses": {200: {"content": _FILES}}}}
+
+
+def plain_table(title: str, rows: pd.DataFrame, study: Study, notes: Sequence[str] = ()) -> Table:
+    """Of rows whose columns already have their units in their names."""
+    title += " (simulated)" if study.is_simulated else ""
+    return Table("", title, [Column(name, name) for name in rows], rows, notes)
+
+
+def table_response(
+    request: HttpRequest, table: Table, study: Study, file_format: str
+) -> StreamingHttpResponse:
+    pieces = _WRITERS[file_format](_with_units_in_names(table.for_file()))
+    return download(pieces, table.title, file_format, study, by=user_of(request))
+
+
+def name_of(column: Column) -> str:
+    """“bias” in L/min is `bias_l_min`."""
+    unit = "%" if column.unit.startswith("%") else column.unit
+    suffix = "_".join(re.findall(r"[a-z0-9]+", unit.translate(_UNITS_IN_LETTERS).lower()))
+    return column.key if not suffix or f"_{suffix}_" in f"_{column.key}_" else f"{column.key}_{suffix}"
+
+
+def _with_units_in_names(table: Table) -> Table:
+    columns = [replace(column, key=name_of(column)) for column in table.columns]
+    rows = table.rows[[column.key for column in table.columns]].infer_objects()
+    return replace(table, columns=columns, rows=rows.set_axis([column.key for column in columns], axis=1))
+
+
+def _json(table: Table) -> Iterator[bytes]:
+    headings = {column.key: column.heading for column in table.columns}
+    yield as_json({"title": table.title, "notes": table.notes, "columns": headings})[:-1] + b',"items":['
+    step = _CELLS_AT_ONCE // len(headings)
+    for first in range(0, len(table), step):
+        piece = table.rows.iloc[first : first + step]
+        rows = zip(*(_values(piece[name]) for name in headings), strict=True)
+        yield b"," * bool(first) + as_json([dict(zip(headings, row, strict=True)) for row in rows])[1:-1]
+    yield b"]}"
+
+
+def _values(column: pd.Series) -> list[Any]:
+    return column.to_numpy(dtype=object, na_value=None).tolist()
+
+
+def _csv(table: Table) -> Iterator[bytes]:
+    """Users' text must not become a formula in a spreadsheet."""
+    texts = table.rows.select_dtypes(["object", "string"])
+    safe = {
+        name: cells.map({text: as_text(text) for text in cells.unique()}) for name, cells in texts.items()
+    }
+    return csv_pieces(table.rows.assign(**safe))
+
+
+_WRITERS: dict[str, Callable[[Table], Iterator[bytes]]] = {
+    "json": _json,
+    "csv": _csv,
+    "parquet": parquet_file,
+}

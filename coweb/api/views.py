@@ -1,0 +1,47 @@
+from uuid import UUID
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from coweb.api.forms import TokenForm
+from coweb.api.models import Token
+from coweb.api.tokens import create_token
+from coweb.pages.forms import posted
+from coweb.sharing.access import user_of
+
+
+@never_cache
+@require_http_methods(["GET", "HEAD", "POST"])
+def tokens(request: HttpRequest) -> HttpResponse:
+    """A new secret is in this one answer. A redirect would have to keep it in the session."""
+    user, secret = user_of(request), None
+    form = TokenForm(posted(request), user)
+    if form.is_valid():
+        secret, form = create_token(**form.cleaned_data), TokenForm(None, user)
+    context = {
+        "form": form,
+        "secret": secret,
+        "tokens": Token.objects.filter(membership__user=user).select_related("membership__lab"),
+        "has_lab": user.memberships.exists(),
+        "requests_per_minute": settings.API_REQUESTS_PER_MINUTE,
+    }
+    return render(request, "api/tokens.html", context)
+
+
+@require_POST
+def revoke(request: HttpRequest, token_id: UUID) -> HttpResponse:
+    token = get_object_or_404(Token, pk=token_id, membership__user=user_of(request))
+    token.delete()
+    messages.success(request, f"Revoked the token “{token}”.")
+    return redirect("tokens")
+
+
+@login_not_required
+@require_safe
+def docs(request: HttpRequest) -> HttpResponse:
+    return render(request, "api/docs.html")

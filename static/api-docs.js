@@ -1,0 +1,10 @@
+// The page on which the API can be tried. The token stays in memory, and is gone when the page is left.
+const domNode = document.getElementById("api-docs");
+SwaggerUIBundle({
+  domNode,
+  url: domNode.dataset.description,
+  deepLinking: true,
+  defaultModelsExpandDepth: -1,
+  tryItOutEnabled: true,
+  validatorUrl: null, // it would send the description to another site
+});
