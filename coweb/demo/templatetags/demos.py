@@ -5,10 +5,12 @@ from typing import Any
 from django import template
 
 from coweb.demo.actions import JOB_KIND, missing_papers
+from coweb.demo.guides import GUIDES
 from coweb.demo.models import Demo
 from coweb.jobs.models import Job, Worker
 from coweb.labs.models import User
 from coweb.sharing.access import editable_labs, readable_studies
+from coweb.studies.models import Study
 from estimation.simulation.studies import DEMO_STUDIES
 
 register = template.Library()
@@ -42,3 +44,13 @@ def _progress(demo: Demo) -> dict[str, Any]:
         "steps_done": demo.subjects_added + analysed,
         "steps": 2 * demo.design.size + 1,
     }
+
+
+@register.simple_tag
+def demo_guide(study: Study, can_read: bool) -> dict[str, Any] | None:
+    """None until the study is loaded, and for a simulated study that was imported."""
+    if not (demo := Demo.objects.filter(study=study, is_loaded=True).first()):
+        return None
+    guide = GUIDES[demo.paper]
+    offered = [each for each in guide.counterparts if can_read or not each.shows_samples]
+    return {"guide": guide, "links": [(each, url) for each in offered if (url := each.url(study))]}
