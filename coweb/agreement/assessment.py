@@ -26,6 +26,7 @@ from estimation.calibration import TECHNIQUES
 from estimation.calibration.columns import positive
 
 _VALVE_SIDES = {"modelflow_lv", "modelflow"}
+_LONGEST_BEAT_S = 3.0
 _REMEDIES = {
     "calibration": "Choose the calibration",
     "references": "Add references or periods",
@@ -80,7 +81,9 @@ class Assessment:
         for analysis in (each for each in analyses if site in (ANY_SITE, sites[each.pk][0])):
             try:
                 pairer = self.pairer(analysis)
-                return self.parts.append(pairer.pair(self.options.method, self._extras(pairer.beats)))
+                return self.parts.append(
+                    pairer.pair(self.options.method, self._extras(analysis, pairer.beats))
+                )
             except CannotCompareError as error:
                 failures.append(LeftOut(analysis, str(error), error.route))
         elsewhere = LeftOut(
@@ -88,13 +91,22 @@ class Assessment:
         )
         return self.left_out.append(failures[0] if failures else elsewhere)
 
-    def _extras(self, beats: pd.DataFrame) -> dict[str, FloatArray]:
+    def _extras(self, analysis: Analysis, beats: pd.DataFrame) -> dict[str, FloatArray]:
         extras = {name: positive(beats, name) for name in ("sap_mmhg", "map_mmhg", "dap_mmhg", "cvp_mmhg")}
-        if not self.compares_valve_model or "modelflow_raw" not in beats or "modelflow_lv_raw" not in beats:
+        if not (
+            self.compares_valve_model and all(self.scope.has_scale(analysis, name) for name in _VALVE_SIDES)
+        ):
             return extras
+        valve = self.scope.estimate(analysis, "modelflow_lv")
+        assert valve is not None
+        rao, factor = (
+            beats["modelflow_lv_rao_mmhg_s_l"],
+            valve.absolute()["co_l_min"] / beats["modelflow_lv_raw"],
+        )
         notch_s = beats["onset_s"] + beats["modelflow_ejection_s"]
         return extras | {
-            "rao_mmhg_s_l": beats["modelflow_lv_rao_mmhg_s_l"].to_numpy(),
+            "rao_mmhg_s_l": rao.to_numpy(),
+            "calibrated_rao_mmhg_s_l": (rao / factor).to_numpy(),
             "end_diastole_error_ms": 1000 * (beats["onset_s"] - beats["modelflow_lv_opening_s"]).to_numpy(),
             "end_systole_error_ms": 1000 * (notch_s - beats["modelflow_lv_closure_s"]).to_numpy(),
         }
@@ -193,6 +205,18 @@ class Assessment:
         )
 
     @property
+    def is_beat_to_beat(self) -> bool:
+        """Then a change between pairs is mostly breathing, and says little about trends."""
+        if self.options.pairing != "beat":
+            return False
+        return bool(self.pairs.groupby("part")["start_s"].diff().median() < _LONGEST_BEAT_S)
+
+    @property
+    def trending_notes(self) -> list[str]:
+        advice = "Changes from beat to beat are mostly breathing. For trends, pair sections or periods."
+        return [*self.trending.notes, *([advice] if self.is_beat_to_beat else [])]
+
+    @property
     def difference_unit(self) -> str:
         return "%" if self.options.percent else self.quantity.unit
 
@@ -237,8 +261,9 @@ class Assessment:
 
     @property
     def _against(self) -> str:
-        technique = f" (technique: {self.technique_titles})" if self.techniques else ""
-        return self.reference_title + technique
+        title = self.reference_title
+        title = title[0].lower() + title[1:] if self.options.reference in SOURCES else title
+        return f"{title} (technique: {self.technique_titles})" if self.techniques else title
 
     @property
     def _refit(self) -> str:

@@ -10,11 +10,12 @@ from django.urls import reverse
 from coweb.agreement import plotted
 from coweb.agreement.assessment import Assessment
 from coweb.charts import agreement, trending
-from coweb.charts.courses import courses
+from coweb.charts.courses import MOST_IN_A_LINE, courses
 from coweb.charts.figure import Figure
 from coweb.charts.points import Wording, thinned
 from coweb.pages.numbers import elapsed
 from estimation.calibration import TECHNIQUES
+from estimation.formats.text.collector import NOMINAL_STEP_S
 
 COURSES_IN_A_FIGURE = 12
 _AROUND_S = 3.0  # of waveform on each side of a pair
@@ -75,10 +76,25 @@ class Plots:
     def courses(self, page: int = 1) -> Plot:
         pairs = self._assessment.pairs
         pairs = pairs[pairs["part"] // COURSES_IN_A_FIGURE == page - 1]
-        figure = courses(
-            pairs.assign(name=pairs["part"].map(self.course_names.__getitem__)), self._wording, self._links
+        x, x_title = self._clock(pairs)
+        pairs = pairs.assign(x=x, name=pairs["part"].map(self.course_names.__getitem__))
+        figure = courses(pairs.sort_values(["part", "x"]), x_title, self._wording, self._links)
+        name = "Each subject over time" if len(self.course_names) > 1 else "Estimate and reference over time"
+        is_averaged = pairs["part"].value_counts().max() > MOST_IN_A_LINE
+        note = (
+            f"Neighbouring pairs are averaged, down to {MOST_IN_A_LINE} points a line." if is_averaged else ""
         )
-        return Plot(self._assessment.titled("Each subject over time"), figure, "pairs")
+        return Plot(self._assessment.titled(name), figure, "pairs", note)
+
+    def _clock(self, pairs: pd.DataFrame) -> tuple[pd.Series, str]:
+        """Rows that came without times were placed at a nominal step, which must not pass for time."""
+        steps = pairs["start_s"] / NOMINAL_STEP_S
+        are_tables = not any(part.analysis.channel_number for part in self._assessment.parts)
+        is_row_by_row = (steps % 1 == 0).all() and not steps.groupby(pairs["part"]).diff().min() > 1
+        if are_tables and self._assessment.options.pairing == "beat" and is_row_by_row:
+            return steps + 1, "Reading"
+        unit, unit_s = ("h", 3600) if pairs["end_s"].max() > 3 * 3600 else ("min", 60)
+        return (pairs["start_s"] + pairs["end_s"]) / 2 / unit_s, f"Time ({unit})"
 
     def _of_pairs(self, name: str, draw: Callable[..., Figure]) -> Plot:
         found = self._assessment.agreement

@@ -39,7 +39,7 @@ def statistics(assessment: Assessment) -> Table:
         Column("unit", "Unit"),
         Column("remark", "Remark"),
     ]
-    notes = [*assessment.agreement.notes, *assessment.trending.notes]
+    notes = [*assessment.agreement.notes, *assessment.trending_notes]
     return assessment.table("statistics", "Statistics of agreement", columns, rows, notes)
 
 
@@ -149,6 +149,7 @@ def valve_model(assessment: Assessment) -> Table | None:
         "reference_min": ("reference", "min"),
         "reference_max": ("reference", "max"),
         "rao_mmhg_s_l": ("rao_mmhg_s_l", "mean"),
+        "calibrated_rao_mmhg_s_l": ("calibrated_rao_mmhg_s_l", "mean"),
         "bias": ("bias", "mean"),
         "sd": ("bias", "std"),
     }
@@ -156,7 +157,12 @@ def valve_model(assessment: Assessment) -> Table | None:
         Column("subject", "Subject"),
         _PAIRS,
         *_in_unit(assessment, reference_min="Least reference", reference_max="Greatest reference"),
-        Column("rao_mmhg_s_l", "Rao", "mmHg·s/L", 1),
+        Column("rao_mmhg_s_l", "Rao in the model", "mmHg·s/L", 1),
+        *(
+            [Column("calibrated_rao_mmhg_s_l", "Rao, calibrated", "mmHg·s/L", 1)]
+            if assessment.schemes
+            else []
+        ),
         *_in_unit(assessment, bias="Difference", sd="SD of difference"),
     ]
     for key, title in _VALVE_ERRORS.items():
@@ -215,7 +221,9 @@ def ranking_by_site(assessment: Assessment) -> Table | None:
     long = _league_rows(assessment)
     rows, columns = long[["title", "is_total"]].drop_duplicates(), [Column("title", "Method")]
     figures = {"rmsne_pct": "pooled RMSNE", "subject_mean_rmsne_pct": "mean of subjects' RMSNE"}
-    for number, (site, part) in enumerate(long.groupby("site"), start=1):
+    sites = dict.fromkeys(title for _, title in assessment.scope.sites.values() if title in set(long["site"]))
+    for number, site in enumerate(sites, start=1):
+        part = long[long["site"] == site]
         names = {key: f"{key}_{number}" for key in figures}
         rows = rows.merge(part[["title", *names]].rename(columns=names), how="left")
         columns += [Column(names[key], f"{site}: {title}", "%", 1) for key, title in figures.items()]

@@ -12,6 +12,7 @@ from estimation.agreement import Agreement
 from estimation.agreement.accuracy import PERCENTAGE_ERROR_LIMITS_PCT
 
 _WIDEST_ERROR_PCT = 200
+_LABEL_SHARE = 0.105  # of the height of the plot
 
 
 def bland_altman(points: pd.DataFrame, agreement: Agreement, wording: Wording) -> Figure:
@@ -28,15 +29,22 @@ def bland_altman(points: pd.DataFrame, agreement: Agreement, wording: Wording) -
         ("Lower limit", agreement.lower, agreement.lower_interval, "dash"),
     ]
     shapes: list[dict[str, Any]] = []
-    notes, reach = [], [0, points["difference"].min(), points["difference"].max()]
+    reach = [
+        0,
+        points["difference"].min(),
+        points["difference"].max(),
+        *(level or 0 for _, level, *_ in levels),
+    ]
+    notes, (low, high) = [], padded(*padded(min(reach), max(reach)))
     for name, level, interval, dash in levels:
         if level is None or (dash == "dash" and level == agreement.bias):
             continue
-        reach.append(level)
         shapes.append(rule((0, 1), (level, level), dash, xref="paper", colour=INK))
-        notes.append(
-            remark(f"{name}<br>{number(level, decimals)}", 1, level, yref="y", xanchor="left", bgcolor=None)
-        )
+        # Beside a far outlier the lines lie close together, and their labels have to stand apart.
+        offset = level - agreement.bias
+        at = agreement.bias + np.sign(offset) * max(abs(offset), _LABEL_SHARE * (high - low))
+        text = f"{name}<br>{number(level, decimals)}"
+        notes.append(remark(text, 1, float(at), yref="y", xanchor="left", xshift=2, bgcolor=None))
         if interval:
             shading = {
                 "type": "rect",
@@ -45,7 +53,6 @@ def bland_altman(points: pd.DataFrame, agreement: Agreement, wording: Wording) -
                 "layer": "below",
             }
             shapes.append(rule((0, 1), interval, xref="paper") | shading)
-    low, high = padded(*padded(min(reach), max(reach)))
     hover = f"Mean %{{x:.{wording.decimals}f}} {wording.unit}<br>Difference %{{y:.{decimals}f}} {unit}"
     difference_unit = "% of the reference" if agreement.percent else unit
     return stamped(

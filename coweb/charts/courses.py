@@ -9,26 +9,35 @@ import pandas as pd
 
 from coweb.charts.figure import ACCENT, INK, PALETTE, Figure, Trace, axis, label, see_through, values
 from coweb.charts.points import Wording, remark, stamped
-from coweb.charts.thinning import Bins
 
 _COLUMNS = 3
 _PRESSURE_PX, _FLOW_PX, _BETWEEN_PX, _GAP_PX = 64, 120, 10, 74
 _MARGINS_PX = {"l": 64, "r": 16, "t": 64, "b": 48}
 _GAP_SHARE = 0.075  # of the width
-_BINS = 120
+MOST_IN_A_LINE = 200
 _MOST_MARKED = 60
 _PALE = see_through(ACCENT, 0.35)
 _SMALL = {"size": 11}
+# The pressures have titles of their own; the two sides take theirs from the wording.
+_LINES = {
+    "reference": ("", INK),
+    "estimate": ("", PALETTE[1]),
+    "sap_mmhg": ("Systolic and diastolic", _PALE),
+    "dap_mmhg": ("Systolic and diastolic", _PALE),
+    "map_mmhg": ("Mean pressure", ACCENT),
+    "cvp_mmhg": ("Venous pressure", PALETTE[3]),
+}
 
 
-def courses(pairs: pd.DataFrame, wording: Wording, links: Callable[[pd.DataFrame], list[str]]) -> Figure:
-    """One panel for each `name` in the pairs, under a strip of its pressures."""
+def courses(
+    pairs: pd.DataFrame, x_title: str, wording: Wording, links: Callable[[pd.DataFrame], list[str]]
+) -> Figure:
+    """One panel for each `name` in the pairs, under a strip of its pressures. They are in order of `x`."""
     panels = list(pairs.groupby("name", sort=False))
-    across = min(_COLUMNS, len(panels))
+    across = 2 if len(panels) == 4 else min(_COLUMNS, len(panels))
     step_px = _PRESSURE_PX + _BETWEEN_PX + _FLOW_PX + _GAP_PX
     total_px = math.ceil(len(panels) / across) * step_px - _GAP_PX
     width = (1 - _GAP_SHARE * (across - 1)) / across
-    time_unit, unit_s = ("h", 3600) if pairs["end_s"].max() > 3 * 3600 else ("min", 60)
     traces, names, layout = [], [], dict[str, Any]()
     for place, (name, rows) in enumerate(panels):
         row, column = divmod(place, across)
@@ -38,24 +47,19 @@ def courses(pairs: pd.DataFrame, wording: Wording, links: Callable[[pd.DataFrame
         )
         flow_top = top - (_PRESSURE_PX + _BETWEEN_PX) / total_px
         titles = (f"{wording.quantity} ({wording.unit})", "mmHg") if column == 0 else ("", "")
-        layout[f"xaxis{x}"] = _axis(f"Time ({time_unit})", left, left + width, f"y{flow}", 6)
+        layout[f"xaxis{x}"] = _axis(x_title, left, left + width, f"y{flow}", 6)
         layout[f"yaxis{flow}"] = _axis(titles[0], flow_top - _FLOW_PX / total_px, flow_top, f"x{x}", 5)
         layout[f"yaxis{pressure}"] = _axis(titles[1], top - _PRESSURE_PX / total_px, top, f"x{x}", 3)
         names.append(remark(f"<b>{label(str(name)[:34])}</b>", left, top, xanchor="left", yanchor="bottom"))
-        lines = {
-            "reference": (wording.reference, INK, flow),
-            "estimate": (wording.estimate, PALETTE[1], flow),
-            "sap_mmhg": ("Systolic and diastolic", _PALE, pressure),
-            "dap_mmhg": ("Systolic and diastolic", _PALE, pressure),
-            "map_mmhg": ("Mean pressure", ACCENT, pressure),
-            "cvp_mmhg": ("Venous pressure", PALETTE[3], pressure),
-        }
-        for key, (title, colour, y) in lines.items():
-            if rows[key].notna().any():
-                trace = _line(rows, key, unit_s, colour, wording.decimals if y == flow else 0, links)
-                is_new = all(other["legendgroup"] != title for other in traces)
+        means, addresses = _means(rows), links(rows) if len(rows) <= _MOST_MARKED else []
+        for key, (title, colour) in _LINES.items():
+            if means[key].notna().any():
+                y, decimals = (pressure, 0) if title else (flow, wording.decimals)
+                trace = _line(means["x"], means[key], colour, decimals, [] if title else addresses)
+                title = label(title or getattr(wording, key))
+                is_new = all(other["name"] != title for other in traces)
                 placing = {"xaxis": f"x{x}", "yaxis": f"y{y}", "legendgroup": title, "showlegend": is_new}
-                traces.append(trace | placing | {"name": label(title)})
+                traces.append(trace | placing | {"name": title})
     legend = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
     height = total_px + _MARGINS_PX["t"] + _MARGINS_PX["b"]
     return stamped(
@@ -69,24 +73,20 @@ def _axis(title: str, start: float, end: float, anchor: str, ticks: int) -> dict
     return drawn | {"title": {"text": title, "standoff": 4, "font": _SMALL}}
 
 
-def _line(
-    rows: pd.DataFrame,
-    key: str,
-    unit_s: float,
-    colour: str,
-    decimals: int,
-    links: Callable[[pd.DataFrame], list[str]],
-) -> Trace:
-    rows = rows.assign(centre_s=(rows["start_s"] + rows["end_s"]) / 2).sort_values("centre_s")
-    bins = Bins(rows["centre_s"].to_numpy(), _BINS)
-    is_marked = len(rows) <= _MOST_MARKED
+def _means(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of neighbouring pairs, where there are too many to draw."""
+    in_a_run = math.ceil(len(rows) / MOST_IN_A_LINE)
+    return rows[["x", *_LINES]].groupby(np.arange(len(rows)) // in_a_run).mean()
+
+
+def _line(x: pd.Series, y: pd.Series, colour: str, decimals: int, links: list[str]) -> Trace:
     return {
         "type": "scatter",
-        "mode": "lines+markers" if is_marked else "lines",
-        "x": values(bins.time_s / unit_s, 4),
-        "y": values(bins.extremes(rows[key].to_numpy()), decimals + 1),
+        "mode": "lines+markers" if len(x) <= _MOST_MARKED else "lines",
+        "x": values(x, 4),
+        "y": values(y, decimals + 1),
         "line": {"color": colour, "width": 1.2},
         "marker": {"size": 4},
         "hovertemplate": f"%{{y:.{decimals}f}} at %{{x:.1f}}",
-        "meta": {"links": links(rows) if is_marked else []},
+        "meta": {"links": links},
     }

@@ -21,7 +21,7 @@ def four_quadrant(points: pd.DataFrame, trending: Trending, wording: Wording) ->
     text = (
         f"Concordance {number(found.concordance_pct, 0)}% of {found.kept:,}"
         if found.kept
-        else "No change counts"
+        else "Every change is in the zone"
     )
     hover = f"Reference %{{x:+.{decimals}f}} {unit}<br>Estimate %{{y:+.{decimals}f}} {unit}"
     through_zero = {"range": reach, "zeroline": True, "zerolinecolor": MUTED}
@@ -35,7 +35,13 @@ def four_quadrant(points: pd.DataFrame, trending: Trending, wording: Wording) ->
             rule(zone, zone) | {"type": "rect", "fillcolor": _ZONE, "line": {"width": 0}, "layer": "below"},
         ],
         annotations=[
-            remark(f"{text}<br>Exclusion zone {found.zone:g} {unit}", 0.01, 1, xanchor="left", yanchor="top")
+            remark(
+                f"{text}<br>Exclusion zone {_amount(found.zone, unit)}",
+                0.01,
+                1,
+                xanchor="left",
+                yanchor="top",
+            )
         ],
     )
 
@@ -54,7 +60,7 @@ def polar(points: pd.DataFrame, trending: Trending, wording: Wording) -> Figure:
             [far, 0, far], [-POLAR_SECTOR_DEG, 0, POLAR_SECTOR_DEG], f"±{POLAR_SECTOR_DEG:g}°", "dot", MUTED
         ),
     ]
-    lines = [f"Exclusion zone {found.zone:g} {unit}", f"Radius: mean change ({unit})"]
+    lines = [f"Exclusion zone {_amount(found.zone, unit)}", f"Radius: mean change ({unit})"]
     if found.bias_deg is not None:
         guides.append(_polar_line([0, far], [found.bias_deg] * 2, f"Angular bias {number(found.bias_deg)}°"))
         lines.insert(
@@ -111,6 +117,10 @@ def _polar_line(
         "line": {"color": colour, "width": width, "dash": dash},
         **options,
     }
+
+
+def _amount(value: float, unit: str) -> str:
+    return f"{value:g}%" if unit == "%" else f"{value:g} {unit}"
 
 
 def _change_unit(trending: Trending, wording: Wording) -> tuple[str, int]:
