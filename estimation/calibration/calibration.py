@@ -138,11 +138,12 @@ class Calibration:
                 f"This calibration has format version {stored.get('format_version')}, and this coweb reads "
                 f"version {FORMAT_VERSION}. Update coweb, or calibrate again."
             )
-        points = pd.DataFrame(stored["points"], index=stored["points"]["label"], columns=list(POINT_TYPES))
+        # Typed column by column, which is many times quicker than `astype` on a frame.
+        columns = {name: pd.array(stored["points"][name], dtype=kind) for name, kind in POINT_TYPES.items()}
         return cls(
             method=stored["method"],
             scheme=stored["scheme"],
-            points=points.astype(POINT_TYPES),
+            points=pd.DataFrame(columns, index=stored["points"]["label"]),
             gain=gain_from_dict(stored["gain"]) if stored["gain"] else None,
             posterior=Posterior.from_dict(stored["posterior"]) if stored["posterior"] else None,
             fallback=stored["fallback"],
