@@ -24,12 +24,11 @@ function viewAtSlider() {
   return [middle - half, middle + half];
 }
 
-function fillTimes(selection) {
-  if (!selection?.range) return;
-  const [start, end] = selection.range.x.toSorted((a, b) => a - b);
+function fillTimes(range) {
+  const [start, end] = range.toSorted((a, b) => a - b);
   for (const form of document.querySelectorAll("form.marking")) {
-    form.elements.start_s.value = Math.max(start, 0).toFixed(2);
-    form.elements.end_s.value = end.toFixed(2);
+    form.elements.start_s.value = Math.max(start, first, 0).toFixed(3);
+    form.elements.end_s.value = Math.min(end, last).toFixed(3);
   }
   document.querySelector("form.marking").scrollIntoView({ block: "nearest" });
 }
@@ -50,7 +49,7 @@ function follow() {
   if (dragMode() !== "zoom") setDragMode();
 
   const list = document.getElementById("stretches");
-  if (isFirstDrawing) plot.on("plotly_selected", fillTimes);
+  if (isFirstDrawing) plot.on("plotly_selected", (selection) => selection?.range && fillTimes(selection.range.x));
   else htmx.ajax("GET", list.dataset.url + here.search, { source: list, target: list });
   isFirstDrawing = false;
 }
@@ -62,6 +61,10 @@ slider.addEventListener("input", () => plot.layout && markView(...viewAtSlider()
 slider.addEventListener("change", () => plot.layout && showRange(chart, viewAtSlider()));
 for (const button of jumps) button.addEventListener("click", () => showRange(chart, plot.layout.meta[button.dataset.jump]));
 for (const radio of document.querySelectorAll("[name=drag]")) radio.addEventListener("change", setDragMode);
+document.querySelector("[data-mark-view]")?.addEventListener("click", () => {
+  fillTimes(plot.layout.xaxis.range);
+  document.querySelector("form.marking").elements.start_s.focus();
+});
 document.addEventListener("click", (event) => {
   const link = event.target.closest("a[data-shows-range]");
   if (!link || event.ctrlKey || event.metaKey) return;

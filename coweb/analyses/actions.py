@@ -7,6 +7,8 @@ import numpy as np
 from django.db import transaction
 from django.db.models import QuerySet
 
+from coweb.analyses.inputs import aortic_recording_for, inputs_of
+from coweb.jobs.models import Job
 from coweb.labs.models import User
 from coweb.recordings.actions import start_analysis
 from coweb.recordings.models import Recording
@@ -81,6 +83,20 @@ def choose_aortic_recording(recording: Recording, aortic: Recording | None, *, b
     if aortic and not aortic_candidates(recording).filter(pk=aortic.pk).exists():
         raise InputError(NOT_AORTIC)
     _change(recording, "the aortic recording", by, aortic_recording=aortic)
+
+
+def renew_valve_resistance(aortic: Recording, *, by: User | None) -> None:
+    """Analyse again the subject's LV recordings that take Rao from this one, and have not got it as it is.
+
+    Otherwise their results would depend on which of the files happened to be read first.
+    """
+    others = aortic.subject.recordings.exclude(pk=aortic.pk)
+    ventricles = others.filter(channels__role=Role.LV, roles_are_settled=True).distinct()
+    for recording in ventricles.exclude(job__state=Job.State.QUEUED):  # one that waits will find it
+        if aortic_recording_for(recording) == aortic:
+            used = recording.analyses.filter(is_current=True).values_list("inputs", flat=True).first() or {}
+            if used.get("aortic_recording") != inputs_of(aortic):
+                start_analysis(recording, by=by)
 
 
 @transaction.atomic

@@ -4,6 +4,7 @@ import shutil
 from dataclasses import asdict
 
 import coweb
+from coweb.analyses.actions import renew_valve_resistance
 from coweb.analyses.inputs import Target, aortic_recording_for, inputs_of, settings_for, targets_in
 from coweb.analyses.models import Analysis
 from coweb.analyses.references import monitor_readings
@@ -61,6 +62,8 @@ def _analyse_all(recording: Recording, attempt: Attempt) -> None:
         recording.analyses.update(is_current=False)
         Analysis.objects.bulk_create(analyses)
         Calibration.objects.bulk_create(calibrations)
+        if analyses:
+            renew_valve_resistance(recording, by=attempt.job.created_by)
         attempt.finish(Job.State.DONE if analyses else Job.State.FAILED, " ".join(dict.fromkeys(refusals)))
 
 

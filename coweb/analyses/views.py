@@ -102,6 +102,7 @@ def _row(
     recording: Recording, analysis: Analysis | None, method: Method, bound: ParametersForm | None
 ) -> dict[str, Any]:
     why_not = analysis.skipped.get(method.name, "") if analysis else ""
+    why_not = why_not.partition(" (parameter ")[0]  # its name in code; the page opens the field itself
     words = why_not.replace(",", " ").split()
     return {
         "method": method,

@@ -9,11 +9,13 @@ import pandas as pd
 from coweb.analyses.models import Analysis
 from coweb.analyses.quantities import Quantity, quantity_for
 from coweb.analyses.references import references_of, sources_of
+from coweb.calibrations.advice import stretches_needing_a_reference
 from coweb.calibrations.carrying import source_of
-from coweb.calibrations.wording import Worded
+from coweb.calibrations.wording import Worded, titled, titled_table
 from coweb.charts.calibration import fit_figure
 from coweb.charts.figure import Figure
 from coweb.exports.tables import Column, Table
+from coweb.pages.numbers import elapsed
 from estimation.calibration import TECHNIQUES
 from estimation.calibration.explanation import explain
 from estimation.calibration.gain import Constant
@@ -40,7 +42,7 @@ class Details(Worded):
 
     @property
     def figure_title(self) -> str:
-        return self._titled("Fit at the points", "in-sample")
+        return titled(self.record, "Fit at the points", "in-sample")
 
     def figure(self) -> Figure:
         fitted, method = self.record.fitted, METHODS[self.record.method]
@@ -68,13 +70,28 @@ class Details(Worded):
             Column("fitted", "Calibrated", flow.unit, flow.decimals),
             Column("error_pct", "Difference", "%", 1),
         ]
-        return Table("points", self._titled("Calibration points", "in-sample"), columns, rows)
+        return titled_table(self.record, "points", "Calibration points", columns, rows, caveat="in-sample")
 
     def learned(self) -> list[Table]:
         """What a Bayesian calibration took from the references; nothing for any other."""
         if (found := explain(self.record.fitted)) is None:
             return []
         return [self._slopes(found), *([self._accounts(found)] if found["accounts"] else [])]
+
+    def advice(self) -> Table | None:
+        """Where another reference would teach most, if anywhere."""
+        rows = stretches_needing_a_reference(self.record.analysis, self.record)
+        if rows.empty:
+            return None
+        columns = [
+            Column("from", "From"),
+            Column("to", "To"),
+            Column("band_pct", "Band above the estimate", "%", 0),
+            Column("reason", "Why"),
+        ]
+        rows = rows.assign(**{"from": rows["start_s"].map(elapsed), "to": rows["end_s"].map(elapsed)})
+        notes = ["The subject is far from the calibrated states here. Add a reference, then calibrate again."]
+        return titled_table(self.record, "advice", "Where a new reference would help", columns, rows, notes)
 
     def _slopes(self, found: dict[str, Any]) -> Table:
         rows = pd.DataFrame(found["features"])
@@ -92,7 +109,7 @@ class Details(Worded):
             f"The points count as {found['independent_references']:.0f} independent, and scatter by "
             f"{found['scatter_pct']:.0f}%. The band widens outside their range.",
         ]
-        return Table("learned", self._titled("What it learned"), columns, rows, notes)
+        return titled_table(self.record, "learned", "What it learned", columns, rows, notes)
 
     def _accounts(self, found: dict[str, Any]) -> Table:
         rows = pd.DataFrame(found["accounts"]).sort_values("weight", ascending=False)
@@ -103,8 +120,4 @@ class Details(Worded):
             Column("weight_pct", "Weight now", "%", 0),
         ]
         notes = ["References shift the weight to the accounts that explain them."]
-        return Table("accounts", self._titled("What it believes"), columns, rows, notes)
-
-    def _titled(self, title: str, *caveats: str) -> str:
-        caveats += ("simulated",) * self.record.study.is_simulated
-        return f"{title} ({', '.join(caveats)})" if caveats else title
+        return titled_table(self.record, "accounts", "What it believes", columns, rows, notes)

@@ -16,6 +16,7 @@ from coweb.analyses.models import Analysis
 from coweb.analyses.references import sources_of
 from coweb.calibrations import actions
 from coweb.calibrations.advice import outdated
+from coweb.calibrations.comparison import compare_records
 from coweb.calibrations.details import Details
 from coweb.calibrations.fitting import Outcome
 from coweb.calibrations.forms import RecordingForm, ticked_in
@@ -57,11 +58,15 @@ def _page(
     recording, estimates = analysis.recording, estimates_of(analysis)
     estimate = estimates.get(request.GET.get("method", "")) or estimates[first_choice(estimates)]
     details = Details(estimate.calibration) if estimate.calibration else None
-    tables = [*details.learned(), details.points()] if details else []
+    records = actions.history_of(analysis).filter(method=estimate.method.name)
+    history = list(records.select_related("created_by").prefetch_related("analysis")[:_MOST_HISTORY])
+    comparison = compare_records(analysis, history, request.GET.getlist("compare"))
+    learned = details.learned() if details else []
+    points, advice = (details.points(), details.advice()) if details else (None, None)
+    tables = filter(None, (*learned, points, advice, comparison and comparison.table))
     if export := requested_export(request, recording.study, tables):
         return export
     active = [each.calibration for each in estimates.values() if each.calibration]
-    history = actions.history_of(analysis).filter(method=estimate.method.name).select_related("created_by")
     form = form or RecordingForm(None, analyses, analysis, _as_last_time(estimate.calibration))
     context = {
         "recording": recording,
@@ -75,9 +80,11 @@ def _page(
         "active": active,
         "is_outdated": bool(outdated(analysis, active)),
         "details": details,
-        "learned": tables[:-1],
-        "points": tables[-1] if tables else None,
-        "history": [Worded(record) for record in history[:_MOST_HISTORY]],
+        "learned": learned,
+        "points": points,
+        "advice": advice,
+        "comparison": comparison,
+        "history": [Worded(record) for record in history],
         "others": recording.subject.recordings.exclude(pk=recording.pk),
     }
     return render(request, "calibrations/calibration.html", context)

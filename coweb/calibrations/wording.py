@@ -1,22 +1,27 @@
 """A calibration record in words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
+from coweb.analyses.quantities import quantity_for
 from coweb.analyses.references import SOURCES
 from coweb.calibrations.models import Calibration
+from coweb.exports.tables import Column, Table
 from estimation.calibration import SCHEMES
 from estimation.methods import METHODS
 
-# Titles and units by the coefficient's name. {raw} stands for the unit of the method's raw estimate.
+# Titles and units by the coefficient's name. {flow} is the species' unit of CO, and {raw} the raw estimate's.
 _COEFFICIENTS = {
     "compliance_ml_mmhg": ("Compliance C", "mL/mmHg"),
     "z_mmhg_s_ml": ("Impedance Z", "mmHg·s/mL"),
     "gamma1_ml_mmhg": ("γ1", "mL/mmHg"),
     "gamma2_ml_mmhg2": ("γ2", "mL/mmHg²"),
-    "co_at_mean_state_l_min": ("CO at the points' mean state", "L/min"),
-    "factor_l_min_per_raw": ("Factor", "L/min per {raw}"),
-    "intercept_l_min_per_raw": ("Intercept", "L/min per {raw}"),
-    "slope_l_min_per_raw_mmhg": ("Slope", "L/min per {raw}, per mmHg"),
+    "co_at_mean_state_l_min": ("CO at the points' mean state", "{flow}"),
+    "factor_l_min_per_raw": ("Factor", "{flow} per {raw}"),
+    "intercept_l_min_per_raw": ("Intercept", "{flow} per {raw}"),
+    "slope_l_min_per_raw_mmhg": ("Slope", "{flow} per {raw}, per mmHg"),
     "lowest_map_mmhg": ("Held level below", "mmHg"),
     "highest_map_mmhg": ("Held level above", "mmHg"),
 }
@@ -51,13 +56,44 @@ class Worded:
         return _RULES[self.record.choice["rule"]].format(**self.record.choice)
 
     @property
+    def points_used(self) -> str:
+        """How many were used, and how they were chosen."""
+        count = self.record.summary["points"]
+        return self.rule if count == self.record.choice["count"] else f"{count:,} ({self.rule})"
+
+    @property
     def coefficients(self) -> list[Coefficient]:
         """The most telling first. A Bayesian fit's slopes have a table of their own."""
         fitted, raw_unit = self.record.summary["coefficients"], METHODS[self.record.method].raw_unit
         per = "unit" if raw_unit == "arbitrary" else f"({raw_unit})" if "/" in raw_unit else raw_unit
-        return [
-            Coefficient(title + suffix, f"{fitted[key]:.4g}".replace("-", "−"), unit.format(raw=per))
-            for name, (title, unit) in _COEFFICIENTS.items()
-            for key, suffix in ((name, ""), (f"last_{name}", " at the last point"))
-            if key in fitted
-        ]
+        flow, found = quantity_for("co", self.record.analysis.species), []
+        for name, (title, unit) in _COEFFICIENTS.items():
+            factor, unit = flow.factor if "{flow}" in unit else 1, unit.format(flow=flow.unit, raw=per)
+            found += [
+                Coefficient(title + suffix, f"{factor * fitted[key]:.4g}".replace("-", "−"), unit)
+                for key, suffix in ((name, ""), (f"last_{name}", " at the last point"))
+                if key in fitted
+            ]
+        return found
+
+
+def _caveats(record: Calibration, caveat: str) -> str:
+    return ", ".join(filter(None, (caveat, "simulated" if record.study.is_simulated else "")))
+
+
+def titled(record: Calibration, title: str, caveat: str = "") -> str:
+    """With what must be said wherever a figure or a table goes alone."""
+    caveats = _caveats(record, caveat)
+    return f"{title} ({caveats})" if caveats else title
+
+
+def titled_table(
+    record: Calibration,
+    key: str,
+    title: str,
+    columns: Sequence[Column],
+    rows: pd.DataFrame,
+    notes: Sequence[str] = (),
+    caveat: str = "",
+) -> Table:
+    return Table(key, titled(record, title, caveat), columns, rows, notes, _caveats(record, caveat))

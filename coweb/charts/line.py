@@ -22,8 +22,8 @@ def flush_figure(time_s: FloatArray, pressure_mmhg: FloatArray, release_s: float
 
 def correction_figure(recorded: Points, corrected: Points, view_s: tuple[float, float]) -> Figure:
     traces = [
-        wave(*recorded, "As recorded", "#8793a0"),
-        wave(*corrected, "Corrected", ACCENT, line={"width": 2}),
+        wave(*recorded, "As recorded", PALETTE[1]),
+        wave(*corrected, "Corrected", ACCENT, line={"width": 1.6}),
     ]
     return stacked([Panel("Pressure (mmHg)", 220, traces)], view_s)
 

@@ -24,8 +24,22 @@ def wave(
 
 
 def landmarks(time_s: FloatArray, y: FloatArray, name: str, colour: str, symbol: str) -> Trace:
-    marker = {"symbol": symbol, "size": 8, "color": colour, "line": {"color": "white", "width": 1}}
+    marker = {
+        "symbol": symbol,
+        "size": 11 if symbol == "triangle-up" else 8,
+        "color": colour,
+        "line": {"color": "white", "width": 1},
+    }
     return line(time_s, y, name, colour, mode="markers", marker=marker, showlegend=True, x=values(time_s, 4))
+
+
+def beats_in_words(beats: pd.DataFrame) -> list[str]:
+    return [
+        f"{beat.sap_mmhg:.0f}/{beat.dap_mmhg:.0f} ({beat.map_mmhg:.0f}) mmHg, {beat.hr_bpm:.0f} bpm"
+        if beat.usable
+        else f"Not used: {flags_in_words(beat.flags)}"
+        for beat in beats.itertuples()
+    ]
 
 
 def flags_in_words(flags: str) -> str:

@@ -21,7 +21,7 @@ class Curve:
     time_s: FloatArray
     values: FloatArray  # NaN where the line breaks
 
-    def times(self, factor: float) -> "Curve":
+    def times(self, factor: float | FloatArray) -> "Curve":
         return Curve(self.time_s, factor * self.values)
 
     def at(self, time_s: FloatArray) -> FloatArray:
@@ -30,7 +30,7 @@ class Curve:
         return np.interp(time_s, self.time_s, self.values, left=np.nan, right=np.nan)
 
     def thinned(self, start_s: float, end_s: float, bins: int) -> "Curve":
-        if len(self.time_s) <= 2 * bins:
+        if len(self.time_s) <= 3 * bins:  # as many as a thinned curve can have, with its breaks
             return self
         edges_s = np.linspace(start_s, end_s, bins + 1)
         edges = np.searchsorted(self.time_s, edges_s)

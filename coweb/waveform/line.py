@@ -7,6 +7,8 @@ import pandas as pd
 from coweb.charts.figure import Figure
 from coweb.charts.line import correction_figure, flush_figure, variation_figure
 from coweb.charts.timeline import view_of
+from coweb.exports.tables import Column, Table
+from coweb.recordings.models import Recording
 from coweb.waveform.curves import Filter
 from coweb.waveform.pressure import Pressure
 from coweb.waveform.stretches import view_around
@@ -67,6 +69,40 @@ def before_and_after(pressure: Pressure, correction: Filter) -> Figure:
         pressure.signal.read(*view_s, through).thinned(*view_s, 2 * _BINS) for through in (None, correction)
     )
     return correction_figure((recorded.time_s, recorded.values), (corrected.time_s, corrected.values), view_s)
+
+
+def flush_table(recording: Recording, check: dict[str, Any]) -> Table:
+    columns = [
+        Column("start_s", "Start", "s", 2),
+        Column("end_s", "Release", "s", 2),
+        Column("natural_hz", "Natural frequency", "Hz", 1),
+        Column("damping", "Damping ratio", decimals=2),
+        Column("verdict", "Approximate verdict"),
+        Column("reason", "Why it is not measurable"),
+    ]
+    rows = pd.DataFrame(check["flushes"], columns=[column.key for column in columns])
+    return _table(recording, "flushes", "Fast flushes", columns, rows)
+
+
+def breath_table(recording: Recording, beats: pd.DataFrame) -> Table:
+    """A row for each breath that was found, with the reason where its values are withheld."""
+    columns = [
+        Column("onset_s", "First beat", "s", 1),
+        Column("beats", "Beats", decimals=0),
+        Column("breath_rate_per_min", "Breathing rate", "/min", 1),
+        Column("ppv_pct", "PPV", "%", 1),
+        Column("svv_pct", "SVV", "%", 1),
+        Column("withheld", "Withheld because"),
+    ]
+    breaths = beats.groupby("breath")
+    rows = breaths[["onset_s", "breath_rate_per_min", "ppv_pct", "svv_pct", "variation_withheld"]].first()
+    rows = rows.assign(beats=breaths.size(), withheld=rows["variation_withheld"].map(WITHHELD))
+    return _table(recording, "breaths", "Variation in each breath", columns, rows)
+
+
+def _table(recording: Recording, key: str, title: str, columns: list[Column], rows: pd.DataFrame) -> Table:
+    label = "simulated" if recording.study.is_simulated else ""
+    return Table(key, f"{title} of {recording}", columns, rows, label=label)
 
 
 def variation_of(beats: pd.DataFrame) -> dict[str, Any] | None:

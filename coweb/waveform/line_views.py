@@ -1,8 +1,10 @@
+from collections.abc import Iterator
 from typing import Any
 from uuid import UUID
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods
@@ -11,10 +13,20 @@ from coweb.analyses.actions import set_line_correction
 from coweb.analyses.current import analyses_of, chosen_analysis, not_analysed, site_choices
 from coweb.analyses.models import Analysis
 from coweb.analyses.tables import beats_of
+from coweb.exports.downloads import requested_export
+from coweb.exports.tables import Table
 from coweb.pages.forms import refusals_shown_on
 from coweb.recordings.models import Recording
 from coweb.sharing.access import get_editable, get_readable, user_of
-from coweb.waveform.line import VERDICT_BADGES, before_and_after, flushes_of, stretches_of, variation_of
+from coweb.waveform.line import (
+    VERDICT_BADGES,
+    before_and_after,
+    breath_table,
+    flush_table,
+    flushes_of,
+    stretches_of,
+    variation_of,
+)
 from coweb.waveform.pressure import Pressure, correction_for
 
 
@@ -24,7 +36,7 @@ class ResponseForm(forms.Form):
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
-def line(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+def line(request: HttpRequest, recording_id: UUID) -> HttpResponseBase:
     is_post = request.method == "POST"
     recording = (get_editable if is_post else get_readable)(request, Recording, recording_id)
     if "undo" in request.POST:
@@ -42,12 +54,21 @@ def line(request: HttpRequest, recording_id: UUID) -> HttpResponse:
         has_correction = recording.line_natural_hz is not None
         return _page(request, recording, {}) if has_correction else not_analysed(request, recording)
     analysis = chosen_analysis(request, analyses)
+    if export := requested_export(request, recording.study, _tables(analysis)):
+        return export
     context = {
         "analysis": analysis,
         "sites": site_choices(analyses),
         "variation": variation_of(beats_of(analysis)),
     }
     return _page(request, recording, context | _line_check(request, analysis, form))
+
+
+def _tables(analysis: Analysis) -> Iterator[Table]:
+    if check := analysis.findings.get("line"):
+        yield flush_table(analysis.recording, check)
+    if "breath" in (beats := beats_of(analysis)):
+        yield breath_table(analysis.recording, beats)
 
 
 def _page(request: HttpRequest, recording: Recording, context: dict[str, Any]) -> HttpResponse:

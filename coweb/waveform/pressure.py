@@ -79,6 +79,10 @@ class Pressure:
                 found.setdefault(Role(row.role), Signal(row))
         return found
 
+    @property
+    def ventricle(self) -> Signal | None:
+        return self.signal if self.row.role == Role.LV else self.companions.get(Role.LV)
+
     def ran(self, method: str) -> bool:
         return self.analysis is not None and method in self.analysis.parameters
 
@@ -93,7 +97,8 @@ LAYERS: dict[str, tuple[str, Callable[[Pressure], object]]] = {
     "recorded": ("Before correction", lambda pressure: pressure.correction),
     "reservoir": ("Reservoir and excess", lambda pressure: pressure.ran("windkessel3")),
     "lv": ("LV pressure", lambda pressure: Role.LV in pressure.companions),
-    "aortic": ("Simulated aortic", lambda pressure: pressure.ran("modelflow_lv")),
+    "slope": ("dP/dt", lambda pressure: pressure.ventricle),
+    "aortic": ("Modelled valve and aorta", lambda pressure: pressure.ran("modelflow_lv")),
     "modelled": ("Modelled flow", lambda pressure: pressure.ran("modelflow") or pressure.ran("modelflow_lv")),
     "measured": ("Measured flow", lambda pressure: Role.FLOW in pressure.companions),
     "venous": ("Venous pressure", lambda pressure: Role.VENOUS in pressure.companions),

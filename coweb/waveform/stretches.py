@@ -1,5 +1,7 @@
 """Runs of bad beats and of good ones, by which a user finds their way through a recording."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -29,6 +31,12 @@ def bad_stretches(analysis: Analysis | None) -> pd.DataFrame:
         return _spans(beats, firsts, stops).assign(beats=stops - firsts, flags=names)
 
     return remembered((analysis.pk, "bad stretches"), find)
+
+
+def flagged_runs(beats: pd.DataFrame) -> pd.DataFrame:
+    """As `bad_stretches`, but each run of beats has the same flags throughout."""
+    firsts, stops = _runs(beats, ~beats["usable"].to_numpy(), by=("segment", "flags"))
+    return _spans(beats, firsts, stops).assign(beats=stops - firsts, flags=beats["flags"].to_numpy()[firsts])
 
 
 def overlapping(stretches: pd.DataFrame, view_s: Span) -> pd.DataFrame:
@@ -67,12 +75,15 @@ def neighbours(stretches: pd.DataFrame, view_s: Span, least_s: float) -> dict[st
     }
 
 
-def _runs(beats: pd.DataFrame, chosen: BoolArray) -> tuple[IntArray, IntArray]:
-    """The first row of each run of chosen beats, and the row after its last. A gap ends a run."""
-    joined = chosen[1:] & chosen[:-1] & (np.diff(beats["segment"].to_numpy()) == 0)
-    return np.flatnonzero(chosen & ~np.append(False, joined)), np.flatnonzero(
-        chosen & ~np.append(joined, False)
-    ) + 1
+def _runs(
+    beats: pd.DataFrame, chosen: BoolArray, by: Sequence[str] = ("segment",)
+) -> tuple[IntArray, IntArray]:
+    """The first row of each run of chosen beats that agree in `by`, and the row after its last."""
+    joined = chosen[1:] & chosen[:-1]
+    for column in (beats[name].to_numpy() for name in by):
+        joined &= column[1:] == column[:-1]
+    is_first, is_last = chosen & ~np.append(False, joined), chosen & ~np.append(joined, False)
+    return np.flatnonzero(is_first), np.flatnonzero(is_last) + 1
 
 
 def _spans(beats: pd.DataFrame, firsts: IntArray, stops: IntArray) -> pd.DataFrame:

@@ -13,19 +13,18 @@ from coweb.charts.waveform import overview
 from coweb.recordings.models import Channel, Recording
 from coweb.recordings.reading import unit_problem
 from coweb.sharing.access import get_readable
-from coweb.waveform.drawing import Waveform
+from coweb.waveform.drawing import waveform_figure
+from coweb.waveform.in_view import InView
 from coweb.waveform.pressure import Pressure, pressure_channels
 from coweb.waveform.state import WaveformState
 from coweb.waveform.stretches import view_around
 from estimation.beats import REASONS
 
-_OVERVIEW_BINS = 500
+_OVERVIEW_BINS = 600
 _MOST_LISTED = 50
 
 
-def _chosen(
-    request: HttpRequest, channels: list[Channel], opens_close: bool
-) -> tuple[Waveform, WaveformState]:
+def _chosen(request: HttpRequest, channels: list[Channel], opens_close: bool) -> tuple[InView, WaveformState]:
     """Without a range, a page opens close up, and a figure that is asked for afterwards shows the whole."""
     wanted = request.GET.get("channel")
     pressure = Pressure(next((row for row in channels if str(row.number) == wanted), channels[0]))
@@ -35,7 +34,7 @@ def _chosen(
     if opens_close and (start_s is None or end_s is None):
         start_s, end_s = pressure.opening_s
     view_s = view_of(start_s, end_s, *pressure.signal.extent_s)
-    return Waveform(pressure, view_s, [key for key in pressure.layers if key in state["layers"]]), form
+    return InView(pressure, view_s, [key for key in pressure.layers if key in state["layers"]]), form
 
 
 def _drawable(recording: Recording) -> list[Channel]:
@@ -54,9 +53,10 @@ def waveform(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     whole = pressure.signal.drawn(*extent_s, _OVERVIEW_BINS)
     context = {
         "recording": recording,
+        "analysis": pressure.analysis,
         "form": form,
         "has_sites": len(channels) > 1,
-        "figure": shown.figure(),
+        "figure": waveform_figure(shown),
         "extent_s": extent_s,
         "overview": overview(whole.time_s, whole.values, pressure.bad, extent_s),
         "exclusion_form": ExclusionForm(None, Exclusion(recording=recording)),
@@ -67,7 +67,7 @@ def waveform(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     return render(request, "waveform/waveform.html", context)
 
 
-def _asked_for(request: HttpRequest, recording_id: UUID) -> Waveform:
+def _asked_for(request: HttpRequest, recording_id: UUID) -> InView:
     if not (channels := _drawable(get_readable(request, Recording, recording_id))):
         raise Http404
     return _chosen(request, channels, opens_close=False)[0]
@@ -75,7 +75,8 @@ def _asked_for(request: HttpRequest, recording_id: UUID) -> Waveform:
 
 @require_safe
 def figure(request: HttpRequest, recording_id: UUID) -> HttpResponse:
-    return HttpResponse(to_json(_asked_for(request, recording_id).figure()), content_type="application/json")
+    drawn = waveform_figure(_asked_for(request, recording_id))
+    return HttpResponse(to_json(drawn), content_type="application/json")
 
 
 @require_safe
@@ -83,7 +84,7 @@ def stretches(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     return render(request, "waveform/stretches.html", _in_view(_asked_for(request, recording_id)))
 
 
-def _in_view(shown: Waveform) -> dict[str, Any]:
+def _in_view(shown: InView) -> dict[str, Any]:
     listed = [
         {
             **row,

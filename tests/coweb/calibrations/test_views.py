@@ -1,17 +1,24 @@
+import io
+
+import numpy as np
+import pandas as pd
 import pytest
 from django.urls import reverse
 from django.utils import timezone
 from pytest import approx
 
 import estimation
-from coweb.analyses.estimates import estimates_of
+from coweb.analyses.estimates import estimates_of, full_table
 from coweb.analyses.tables import beats_of
 from coweb.annotations.models import Reference
 from coweb.annotations.timeline import entered_references
 from coweb.calibrations import actions
 from coweb.calibrations.models import Calibration
+from coweb.cli import main
+from coweb.recordings.actions import settle_channels
+from coweb.studies.models import Subject
 from estimation.calibration import SCHEMES, Choice
-from tests.coweb.builders import run_jobs
+from tests.coweb.builders import analysed, pressure_csv, run_jobs
 
 
 @pytest.fixture
@@ -28,6 +35,85 @@ def test_one_click_gives_the_numbers_of_the_python_interface(as_owner, url, reco
     assert "No reference is left to judge this by" in page
     assert "mL/mmHg" in as_owner.get(url, {"method": "parlikar"}).text
     assert "What it learned" in as_owner.get(url, {"method": "fused"}).text
+
+
+def test_one_click_gives_the_numbers_of_the_command_line(as_owner, url, recording, analysis, tmp_path):
+    injections = [(62, 5.0), (70, 5.6), (78, 5.2)]
+    for time_s, co_l_min in injections:
+        Reference.objects.create(
+            recording=recording, time_s=time_s, co_l_min=co_l_min, technique="thermodilution"
+        )
+    Reference.objects.create(recording=recording, time_s=170, co_l_min=7.5, technique="fick")
+    rows = [f"{time_s},{co_l_min},thermodilution" for time_s, co_l_min in injections]
+    (tmp_path / "co.csv").write_text("\n".join(["time_s,co_l_min,technique", *rows, "170,7.5,fick"]))
+    (tmp_path / "pressure.csv").write_bytes(pressure_csv())
+    flags = [
+        "--age",
+        "45",
+        "--sex",
+        "male",
+        "--reference",
+        tmp_path / "co.csv",
+        "--out",
+        tmp_path / "out.csv",
+    ]
+    main(["estimate", str(tmp_path / "pressure.csv"), *map(str, flags)])
+    as_owner.post(url)
+    ours, written = full_table(analysis).filter(like="_l_min"), pd.read_csv(tmp_path / "out.csv")
+    assert {"fused_co_low_l_min", "modelflow_co_l_min", "parlikar_co_l_min"} <= set(ours)
+    assert ours.to_numpy() == approx(written[ours.columns].to_numpy(), rel=1e-5, nan_ok=True)
+
+
+def test_a_monitor_is_read_through_its_window_and_delay(as_owner, subject, owner):
+    table = pd.read_csv(io.BytesIO(pressure_csv(("radial",))))
+    # Every other second it shows the output of 10 s before: 4 L/min, then 6 from 60 s on.
+    table["CO (L/min)"] = pd.Series(np.where(table.time_s < 70, 4.0, 6.0))[::250]
+    recording = analysed(subject, table.to_csv(index=False).encode(), owner)
+    monitor = recording.channels.get(number=2)
+    monitor.role = "reference_co"
+    settle_channels(recording, [monitor], by=owner)
+    run_jobs()
+    plan = {"method": "herd", "source": "monitor", "monitor_window_s": 30, "monitor_delay_s": 10}
+    page = as_owner.post(reverse("calibration", args=[recording.pk]), plan, follow=True)
+    points = page.context["points"].rows.set_index("start_s")
+    assert points.reference[[0, 30, 60, 90]].tolist() == [4, 4, 6, 6]
+
+
+def test_records_are_compared_on_the_references_that_neither_used(as_owner, url, analysis, references, owner):
+    records = [
+        actions.calibrate_analysis(analysis, "herd", by=owner, choice=Choice("first", count))
+        for count in (1, 2)
+    ]
+    query = {"method": "herd", "compare": [record.pk for record in records]}
+    table = as_owner.get(url, query).context["comparison"].table
+    assert "over the 2 references" in table.notes[0]
+    for row, calibration_value in enumerate((5.5, 5.0)):  # the newer first
+        errors = calibration_value / np.array([7, 8]) - 1
+        assert table.rows.no_change_pct[row] == approx(100 * np.sqrt(np.mean(errors**2)))
+    raw = [
+        beats_of(analysis).query(f"{40 * n} <= onset_s < {40 * n + 20}").herd_raw.mean() for n in (0, 2, 3)
+    ]
+    assert table.rows.bias_pct[1] == approx(100 * (5 / raw[0] * (raw[1] / 7 + raw[2] / 8) / 2 - 1), abs=0.01)
+
+    query["compare"].append(actions.calibrate_analysis(analysis, "herd", by=owner).pk)
+    assert "errors cannot be compared" in as_owner.get(url, query).text
+
+
+def test_carried_records_are_compared_without_any_reference(as_owner, analysis, second, owner):
+    record = actions.calibrate_analysis(analysis, "herd", by=owner)
+    carried = [actions.carry([record], second, by=owner).records[0].pk for _ in range(2)]
+    page = as_owner.get(reverse("calibration", args=[second.pk]), {"compare": [*carried, "nonsense"]})
+    assert len(page.context["comparison"].table) == 2
+
+
+def test_a_rodents_coefficient_is_in_millilitres(as_owner, study, owner):
+    rat = analysed(
+        Subject.objects.create(study=study, code="R", species="rat"), pressure_csv(duration_s=20), owner
+    )
+    Reference.objects.create(recording=rat, start_s=0, end_s=20, co_l_min=0.06)
+    page = as_owner.post(reverse("calibration", args=[rat.pk]), {"method": "fused"}, follow=True)
+    (coefficient,) = page.context["details"].coefficients
+    assert (float(coefficient.value), coefficient.unit) == (approx(60, rel=0.02), "mL/min")
 
 
 def test_every_scheme_has_a_record_to_show(as_owner, url, references):
@@ -67,6 +153,8 @@ def test_a_new_reference_is_suggested_under_the_drug(as_owner, recording, analys
     page = as_owner.get(reverse("trends", args=[recording.pk]), {"methods": "fused"}).text
     assert "A new reference would help most" in page
     assert ">0:00 to" not in page  # dobutamine starts at 60 s
+    advice = as_owner.get(reverse("calibration", args=[recording.pk])).context["advice"]
+    assert advice.rows.start_s.min() >= 60
 
 
 def test_records_are_carried_removed_and_restored_together(as_owner, analysis, second, owner):
@@ -104,5 +192,5 @@ def test_the_study_page_says_what_could_not_be_calibrated(as_owner, study, recor
     run_jobs()
     page = as_owner.get(url).text
     assert "1 of 2 recordings calibrated" in page
-    assert "10 (10 spread evenly)" in page
+    assert "<td>10 spread evenly</td>" in page
     assert "has no reference values" in page

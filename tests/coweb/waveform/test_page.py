@@ -3,6 +3,10 @@ import plotly.graph_objects as go
 import pytest
 from django.urls import reverse
 
+from coweb.analyses.actions import set_line_correction
+from coweb.annotations.models import Reference
+from coweb.calibrations.actions import calibrate_analysis
+from coweb.studies.models import Subject
 from tests.coweb.builders import analysed, pressure_csv, run_jobs, simulated
 
 
@@ -71,7 +75,36 @@ def test_a_table_of_readings_says_that_it_has_no_waveform(as_owner, subject, own
 
 def test_lv_pressure_alone_is_drawn(as_owner, subject, owner):
     ventricle = analysed(subject, pressure_csv(("lv",), duration_s=20), owner)
-    assert {"LV pressure", "Onset"} <= names(drawn(as_owner, ventricle, start=5, end=10))
+    figure = drawn(as_owner, ventricle, start=5, end=10)
+    assert {"LV pressure", "End of diastole", "Valve opens", "Modelled aortic"} <= names(figure)
+    true_slope = 125 * np.diff(simulated(duration_s=20).channel("lv").samples[625:1250])
+    assert np.nanmax(points(figure, "dP/dt")[1]) == pytest.approx(true_slope.max(), rel=0.02)
+
+
+def test_calibrated_modelled_flow_has_the_mean_of_its_reference(as_owner, recording, analysis):
+    Reference.objects.create(recording=recording, start_s=20, end_s=50, co_l_min=9)
+    calibrate_analysis(analysis, "modelflow", by=None, source="entered")
+    flow_ml_s = points(drawn(as_owner, recording, start=20, end=50), "Modelflow, calibrated")[1]
+    assert np.nanmean(flow_ml_s) == pytest.approx(9000 / 60, rel=0.04)
+
+
+def test_a_rats_flow_is_in_millilitres_a_minute_and_a_human_models_has_no_unit(as_owner, study, owner):
+    study.parameters = {"modelflow": {"human_constants": True}}
+    study.save()
+    rat = Subject.objects.create(study=study, code="R1", species="rat")
+    figure = drawn(as_owner, analysed(rat, pressure_csv(duration_s=20), owner), start=5, end=10)
+    axes = {trace["name"]: trace["yaxis"].replace("y", "yaxis") for trace in figure["data"]}
+    assert "mL/min" in figure["layout"][axes["Measured flow"]]["title"]["text"]
+    assert "arbitrary" in figure["layout"][axes["Modelflow"]]["title"]["text"]
+
+
+def test_no_span_with_every_layer_takes_500_kilobytes(as_owner, subject, owner):
+    recording = analysed(subject, pressure_csv(("aortic", "lv", "flow")), owner)
+    set_line_correction(recording, 20, 0.4, by=owner)
+    run_jobs()
+    for end_s in (10, 20, 21.5, 30, 60, 89, 180):
+        page = as_owner.get(reverse("waveform", args=[recording.pk]), {"start": 0, "end": end_s})
+        assert len(page.context["shown"].layers) == 8 and len(page.content) < 500_000
 
 
 @pytest.mark.parametrize("route", ["waveform", "waveform_figure", "waveform_stretches", "line", "methods"])
