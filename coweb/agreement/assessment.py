@@ -263,7 +263,7 @@ class Assessment:
     def _against(self) -> str:
         title = self.reference_title
         title = title[0].lower() + title[1:] if self.options.reference in SOURCES else title
-        return f"{title} (technique: {self.technique_titles})" if self.techniques else title
+        return f"{title} ({self.technique_titles})" if set(self.techniques) - {"other"} else title
 
     @property
     def _refit(self) -> str:

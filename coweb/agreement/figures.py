@@ -11,7 +11,7 @@ from coweb.agreement import plotted
 from coweb.agreement.assessment import Assessment
 from coweb.charts import agreement, trending
 from coweb.charts.courses import MOST_IN_A_LINE, courses
-from coweb.charts.figure import Figure
+from coweb.charts.figure import PALETTE, Figure
 from coweb.charts.points import Wording, thinned
 from coweb.pages.numbers import elapsed
 from estimation.calibration import TECHNIQUES
@@ -124,11 +124,15 @@ class Plots:
         points = points.iloc[thinned(points, columns)]
         rows = pairs.iloc[points["row"]]
         where = [
-            f"{period} {elapsed(at_s)}".strip()
-            for period, at_s in zip(rows["period"], rows["start_s"], strict=True)
+            ", ".join(filter(None, (subject, period, elapsed(at_s))))
+            for subject, period, at_s in zip(rows["subject"], rows["period"], rows["start_s"], strict=True)
         ]
-        colours = pd.factorize(pairs["subject"])[0][points["row"]]
-        return points.assign(where=where, colour=colours, link=self._links(rows))
+        # With one pair each, subjects have nothing to show by colour, and groups may.
+        is_by_group = pairs["subject"].is_unique and len(pairs) > len(PALETTE)
+        series = pairs["group"].replace("", "No group") if is_by_group else pairs["subject"]
+        colours = pd.factorize(series)[0][points["row"]]
+        names = series.to_numpy()[points["row"]]
+        return points.assign(series=names, colour=colours, where=where, link=self._links(rows))
 
     def _links(self, pairs: pd.DataFrame) -> list[str]:
         return [

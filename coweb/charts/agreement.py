@@ -81,7 +81,7 @@ def scatter(points: pd.DataFrame, agreement: Agreement, wording: Wording) -> Fig
         line = np.polynomial.Polynomial.fit(every["reference"], every["estimate"], 1)
         ends = (float(every["reference"].min()), float(every["reference"].max()))
         shapes.append(rule(ends, (float(line(ends[0])), float(line(ends[1]))), "dash", colour=INK))
-        text += f", r = {number(related.r, 2)}<br>Solid: identity. Dashed: least squares."
+        text += f", r = {number(related.r, 2)}. Solid: identity; dashed: least squares"
     digits = f".{wording.decimals}f"
     hover = f"Reference %{{x:{digits}}} {wording.unit}<br>Estimate %{{y:{digits}}} {wording.unit}"
     in_unit = f"{wording.quantity} ({wording.unit})"
@@ -91,7 +91,7 @@ def scatter(points: pd.DataFrame, agreement: Agreement, wording: Wording) -> Fig
         xaxis=axis(f"{label(wording.reference)}: {in_unit}", range=reach),
         yaxis=axis(f"{label(wording.estimate)}<br>{in_unit}", range=reach),
         shapes=shapes,
-        annotations=[remark(text, 0.01, 1, xanchor="left", yanchor="top")],
+        annotations=[remark(text, 0, 1, xanchor="left", yanchor="bottom")],
     )
 
 
@@ -119,7 +119,8 @@ def cumulative(curves: pd.DataFrame, agreement: Agreement, wording: Wording) -> 
     limit_pct = PERCENTAGE_ERROR_LIMITS_PCT[-1]
     share_pct = agreement.within_error_pct[limit_pct]
     text = f"{number(share_pct, 0)}% within {limit_pct:g}%"
-    widest_pct = float(np.clip(curves["absolute_error"].max(), 60, _WIDEST_ERROR_PCT))
+    own = curves[curves["curve"] == curves["curve"].iloc[0]]
+    widest_pct = float(np.clip(1.05 * own["absolute_error"].max(), 60, _WIDEST_ERROR_PCT))
     return stamped(
         traces,
         wording.stamp,

@@ -10,6 +10,7 @@ from coweb.charts.figure import MUTED, PALETTE, Figure, Trace, figure, label, va
 from estimation.arrays import IntArray
 
 MOST_POINTS = 2000
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up")  # for when the colours run out
 _OUTLIERS = 60  # at each end of each column
 
 
@@ -37,26 +38,27 @@ def thinned(points: pd.DataFrame, columns: list[str], most: int = MOST_POINTS) -
 
 
 def subject_traces(points: pd.DataFrame, hover: str, decimals: int, **axes: str) -> list[Trace]:
-    """`points` has subject, colour (a number), where and link. `axes` names the column for each axis."""
-    subjects = points.groupby("subject", sort=False)
+    """`points` has series, colour (a number), where and link. `axes` names the column for each axis."""
+    series = points.groupby("series", sort=False)
     size, opacity = (8, 0.85) if len(points) <= 150 else (6, 0.7) if len(points) <= 800 else (4, 0.55)
     return [
         {
             "type": "scatterpolar" if "theta" in axes else "scatter",
             "mode": "markers",
-            **{name: values(rows[column], decimals + 1) for name, column in axes.items()},
-            "name": label(subject),
+            **{key: values(rows[column], decimals + 1) for key, column in axes.items()},
+            "name": label(name),
             "text": [label(where) for where in rows["where"]],
-            "hovertemplate": f"%{{text}}<br>{hover}<extra>%{{fullData.name}}</extra>",
+            "hovertemplate": f"%{{text}}<br>{hover}<extra></extra>",
             "marker": {
                 "color": PALETTE[rows["colour"].iloc[0] % len(PALETTE)],
+                "symbol": _SYMBOLS[rows["colour"].iloc[0] // len(PALETTE) % len(_SYMBOLS)],
                 "size": size,
                 "opacity": opacity,
             },
             "meta": {"links": rows["link"].tolist()},
-            "showlegend": 1 < len(subjects) <= len(PALETTE),
+            "showlegend": 1 < len(series) <= len(PALETTE),
         }
-        for subject, rows in subjects
+        for name, rows in series
     ]
 
 
