@@ -8,12 +8,17 @@ import django
 from django.core.management import call_command
 from django.db import OperationalError, connection
 
+from coweb.installation import PACKAGE, data_folder
+from coweb.operations import schema
 from estimation.errors import InputError
 
 
 def open_installation(options: Namespace) -> None:
     if options.data:
         os.environ["COWEB_DATA"] = str(options.data.resolve())
+    if not _can_cache_in_package():
+        # numba would try the home folder next, which a service's account often lacks.
+        os.environ.setdefault("NUMBA_CACHE_DIR", str(data_folder() / "compiled"))
     os.environ["DJANGO_SETTINGS_MODULE"] = "coweb.settings"
     django.setup()
     from django.conf import settings
@@ -26,6 +31,21 @@ def open_installation(options: Namespace) -> None:
         raise InputError(f"The database cannot be reached. Check DATABASE_URL. {error}") from error
 
 
+def _can_cache_in_package() -> bool:
+    folder = PACKAGE.parent / "estimation" / "__pycache__"
+    try:
+        folder.mkdir(exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
 def migrate() -> None:
     """Bring the database up to this version."""
+    if not schema.are_known(schema.applied()):
+        raise InputError(
+            "This database was last opened by a newer version of coweb. Install that version again, or "
+            "restore an earlier backup into a new data folder."
+        )
     call_command("migrate", verbosity=0, interactive=False)

@@ -13,12 +13,14 @@ from typing import Any
 import waitress
 
 from coweb.cli.installation import migrate, open_installation
+from coweb.operations.limits import REQUEST_GB
 from estimation.errors import InputError
 
 logger = logging.getLogger(__name__)
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 RESTART_AFTER_S = 1.0
+FORM_BYTES = 1 << 20  # room for the fields that come with a file
 
 
 class WorkerProcess:
@@ -68,25 +70,34 @@ def run(options: Namespace) -> None:
 
 
 def _listen(host: str, port: int) -> Any:
-    from django.conf import settings
     from django.core.wsgi import get_wsgi_application
     from django.urls import get_resolver
 
     application = get_wsgi_application()
     get_resolver().check()  # loads every view now, so that the first visitor does not wait
     try:
-        return waitress.create_server(
-            application,
-            host=host,
-            port=port,
-            threads=8,
-            ident="coweb",
-            clear_untrusted_proxy_headers=not settings.PUBLIC_URL,
-        )
+        return waitress.create_server(application, port=port, **server_options(host))
     except (OSError, OverflowError, ValueError) as error:
         raise InputError(
             f"Cannot listen on {host}, port {port}: {error}. Choose another with --port."
         ) from error
+
+
+def server_options(host: str) -> dict[str, Any]:
+    options = {
+        "host": host,
+        "threads": 8,
+        "ident": "coweb",
+        "max_request_body_size": REQUEST_GB * 10**9 + FORM_BYTES,
+        "recv_bytes": 1 << 18,  # the default of 8 kB makes large uploads slow
+    }
+    # Only a trusted proxy may say who the client is, and that it came by HTTPS.
+    proxy = os.environ.get("COWEB_PROXY")
+    if not proxy and os.environ.get("COWEB_URL"):
+        proxy = "*" if host in LOOPBACK else "127.0.0.1"  # either way, this machine
+    if proxy:
+        options |= {"trusted_proxy": proxy, "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
+    return options
 
 
 def _announce(host: str, port: int) -> None:

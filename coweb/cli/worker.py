@@ -3,19 +3,35 @@
 import os
 import sys
 import threading
+import time
 from argparse import Namespace
 
 from coweb.cli.installation import open_installation
+from coweb.operations import schema
 
 
 def run(options: Namespace) -> None:
     if options.child:
         threading.Thread(target=_end_with_parent, daemon=True).start()
     open_installation(options)
-    from coweb.jobs.models import Job
+    from coweb.jobs.models import Job, Worker
     from coweb.jobs.worker import work
 
+    if options.check:
+        if not Worker.any_alive(on_this_machine=True):
+            sys.exit("No worker is alive on this machine.")
+        return
+    if not options.child:
+        _wait_for_migrations()
     work([Job.Lane.SHORT] if options.short_only else Job.Lane.values)
+
+
+def _wait_for_migrations() -> None:
+    """Only the server migrates, so that workers which start together do not collide."""
+    if not schema.is_current():
+        print("Waiting for `coweb serve` of this same version to set up the database.", file=sys.stderr)
+    while not schema.is_current():
+        time.sleep(2)
 
 
 def _end_with_parent() -> None:

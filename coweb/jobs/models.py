@@ -1,3 +1,5 @@
+import os
+import socket
 from datetime import datetime, timedelta
 
 from django.conf import settings
@@ -69,5 +71,10 @@ class Worker(models.Model):
         return self.name
 
     @classmethod
-    def any_alive(cls) -> bool:
-        return cls.objects.filter(heard_at__gt=silence_cutoff()).exists()
+    def name_of_this_process(cls) -> str:
+        return f"{socket.gethostname()}:{os.getpid()}"
+
+    @classmethod
+    def any_alive(cls, *, on_this_machine: bool = False) -> bool:
+        machine = f"{socket.gethostname()}:" if on_this_machine else ""
+        return cls.objects.filter(name__startswith=machine, heard_at__gt=silence_cutoff()).exists()

@@ -18,6 +18,8 @@ HANDLERS = {
     "recording": "coweb.analyses.pipeline.process_recording",
     "upload": "coweb.uploads.pipeline.process_upload",
     "calibration": "coweb.calibrations.pipeline.calibrate_study",
+    "export": "coweb.operations.exporting.export_study",
+    "import": "coweb.operations.importing.import_study",
     "demo": "coweb.demo.pipeline.load_study",
 }
 
@@ -49,7 +51,9 @@ def run(attempt: Attempt) -> None:
     except LeaseLost:
         logger.info("Stopped %s, which was cancelled or requeued", attempt.job)
     except Exception as error:
-        attempt.finish(Job.State.FAILED, explain(error))
+        reason = explain(error)
+        logger.info("%s failed: %s", attempt.job, reason)
+        attempt.finish(Job.State.FAILED, reason)
     else:
         attempt.finish()
 

@@ -1,17 +1,17 @@
 """A worker process: Celery runs one job at a time, while a thread keeps watch."""
 
 import logging
-import os
-import socket
 import threading
 import time
+import warnings
 from collections.abc import Sequence
 
-from django.db import close_old_connections
+from celery.exceptions import SecurityWarning
+from django.db import DatabaseError, close_old_connections
 from django.utils import timezone
 
 from coweb.celery import app
-from coweb.jobs import recovery, runner
+from coweb.jobs import chores, recovery, runner
 from coweb.jobs.attempt import Attempt
 from coweb.jobs.models import Worker
 from coweb.jobs.queue import TASK
@@ -26,7 +26,7 @@ class Watch:
     """Reports the running job's progress, shows that this worker is alive, and recovers lost jobs."""
 
     def __init__(self) -> None:
-        self.name = f"{socket.gethostname()}:{os.getpid()}"
+        self.name = Worker.name_of_this_process()
         self.attempt: Attempt | None = None
         self.idle_since = time.monotonic()
 
@@ -65,6 +65,8 @@ def run_job(job_id: str) -> None:
     watch.attempt = attempt
     try:
         runner.run(attempt)
+    except DatabaseError as error:
+        logger.warning("Could not record how %s ended, so it will run again: %s", attempt.job, error)
     finally:
         watch.attempt, watch.idle_since = None, time.monotonic()
 
@@ -72,6 +74,9 @@ def run_job(job_id: str) -> None:
 def work(lanes: Sequence[str]) -> None:
     """Take jobs from the lanes in turn until stopped."""
     threading.Thread(target=watch.keep, args=[lanes], daemon=True).start()
+    threading.Thread(target=chores.keep_doing, daemon=True).start()
+    # Celery's warning about root guards against pickled messages. Ours are JSON, and hold only an id.
+    warnings.simplefilter("ignore", SecurityWarning)
     # The solo pool runs on every platform, and a job that crashes takes down only its own worker.
     options = ["--pool=solo", "--without-gossip", "--without-mingle", "--without-heartbeat"]
     app.worker_main(["--quiet", "worker", f"--queues={','.join(lanes)}", *options])

@@ -3,11 +3,17 @@
 import os
 import re
 import signal
+import sqlite3
 import subprocess
 import sys
 import time
+from contextlib import closing
+from pathlib import Path
+
+import psycopg
 
 OWNER = {"name": "Owner", "email": "owner@example.org", "password": "windkessel-1899", "lab_name": "Lab A"}
+ROOT = Path(__file__).resolve().parents[2]
 COWEB = [sys.executable, "-m", "coweb"]
 
 
@@ -29,18 +35,35 @@ class Installation:
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
         self.environment = inherited | {"COWEB_DATA": str(self.data)} | environment
         self.server = None
+        self.workers = []
+        folder.mkdir(parents=True, exist_ok=True)
 
-    def start(self, *flags, command=COWEB):
-        with self.log.open("w") as log:
-            self.server = subprocess.Popen(
-                [*command, "serve", "--port", "0", *flags], env=self.environment, stdout=log, stderr=log
-            )
+    def _launch(self, command, log, cwd=ROOT):
+        with log.open("w") as file:
+            return subprocess.Popen(command, env=self.environment, cwd=cwd, stdout=file, stderr=file)
+
+    def start(self, *flags, command=COWEB, cwd=ROOT):
+        self.server = self._launch([*command, "serve", "--port", "0", *flags], self.log, cwd)
         wait_for(lambda: "Ctrl-C" in self.log.read_text() or self.server.poll() is not None, "the server")
         assert self.server.poll() is None, self.log.read_text()
         self.url = re.search(r"coweb is at (\S+)/ ", self.log.read_text())[1]
         return self
 
+    def start_worker(self, *flags, command=COWEB):
+        """One more worker, whose output is in its `log`."""
+        log = self.log.with_name(f"worker-{len(self.workers)}.log")
+        worker = self._launch([*command, "worker", *flags], log)
+        worker.log = log
+        self.workers.append(worker)
+        return worker
+
+    def stop_workers(self):
+        for worker in self.workers:
+            worker.kill()
+            worker.wait()
+
     def stop(self):
+        self.stop_workers()
         if self.server and self.server.poll() is None:
             self.server.send_signal(signal.SIGINT)
             self.server.wait(30)
@@ -49,13 +72,28 @@ class Installation:
     def setup_url(self):
         return wait_for(lambda: re.search(r"http\S+/setup/\S+", self.log.read_text()), "the set-up link")[0]
 
+    def run(self, *words, command=COWEB):
+        """Run a subcommand to its end."""
+        words = [*command, *map(str, words)]
+        return subprocess.run(
+            words, env=self.environment, cwd=self.log.parent, capture_output=True, text=True
+        )
+
     def python(self, code):
         """Run code inside this installation, with its models imported, and give what it prints."""
         environment = self.environment | {"DJANGO_SETTINGS_MODULE": "coweb.settings"}
         command = [sys.executable, "-m", "django", "shell", "-v", "0", "-c", code]
-        result = subprocess.run(command, env=environment, capture_output=True, text=True)
+        result = subprocess.run(command, env=environment, cwd=ROOT, capture_output=True, text=True)
         assert result.returncode == 0, result.stderr
         return result.stdout.strip()
+
+    def sql(self, query, *parameters):
+        """A quick look at the database, which may be in use."""
+        if url := self.environment.get("DATABASE_URL"):
+            with psycopg.connect(url) as database:
+                return database.execute(query.replace("?", "%s"), parameters).fetchall()
+        with closing(sqlite3.connect(self.data / "coweb.sqlite3", 30, isolation_level=None)) as database:
+            return database.execute(query, parameters).fetchall()
 
     def make_owner(self):
         self.python(f"from coweb.labs.first_account import *; create_first_account(**{OWNER!r})")
