@@ -52,7 +52,6 @@ def sign_in(request: HttpRequest) -> HttpResponse:
             if user is None:
                 raise InputError("The email address or the password is wrong.")
             login(request, user)
-            request.session.clear_expired()
             return redirect(destination(request))
     context = {
         "form": form,

@@ -9,7 +9,7 @@ urlpatterns = [
     path("sign-in/", sign_in_views.sign_in, name="sign_in"),
     path("sign-in/institution/", institution_views.start, name="institution"),
     path("sign-in/institution/done/", institution_views.done, name="institution_done"),
-    path("sign-out/", login_not_required(LogoutView.as_view()), name="sign_out"),
+    path("sign-out/", login_not_required(LogoutView.as_view(http_method_names=["post"])), name="sign_out"),
     path("forgot-password/", sign_in_views.forgot_password, name="forgot_password"),
     path("reset-password/<str:token>/", sign_in_views.reset_password, name="reset_password"),
     path("join/<str:token>/", sign_in_views.join, name="join"),

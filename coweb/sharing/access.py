@@ -98,8 +98,18 @@ def require(request: HttpRequest, study: Study, needed: Access) -> None:
     request.study_access = access  # type: ignore[attr-defined]
 
 
+def _is_in_bin(row: Model) -> bool:
+    """Whether it, or anything that it is a part of, has been deleted."""
+    if isinstance(row, Study):
+        return row.binned_at is not None
+    holders = (getattr(row, field.name) for field in row._meta.fields if field.is_relation and not field.null)
+    return getattr(row, "binned_at", None) is not None or any(map(_is_in_bin, holders))
+
+
 def _get(request: HttpRequest, model: type[Row], pk: UUID, needed: Access) -> Row:
     row: Any = get_object_or_404(model, pk=pk)
+    if _is_in_bin(row):
+        raise Http404
     require(request, row.study, needed)
     return row
 

@@ -12,6 +12,7 @@ from django.utils import timezone
 from coweb.jobs import queue
 from coweb.jobs.models import Job, silence_cutoff
 from coweb.labs.models import User
+from coweb.operations import exporting
 from coweb.recordings.models import Recording
 from coweb.sharing import audit
 from coweb.sharing.access import Access, member_access, open_to, readable_studies
@@ -80,6 +81,7 @@ def remove_for_ever(row: Binnable, *, by: User) -> None:
         audit.record(study, by, audit.Action.DELETED, f"{what} for ever")
         # A study takes its audit trail with it.
         logger.info("%s removed %s %s for ever", by.email, row._meta.verbose_name, row.pk)
+        queue.cancel(study.jobs.filter(kind=exporting.JOB_KIND))
         _jobs_in(row).delete()
         row.delete()
     for folder in folders:
@@ -100,4 +102,7 @@ def _jobs_in(row: Binnable) -> QuerySet[Job]:
 
 
 def _folders_of(row: Binnable) -> list[Path]:
-    return [row.folder] if isinstance(row, Study) else [recording.folder for recording in _recordings_in(row)]
+    if isinstance(row, Study):
+        return [row.folder]
+    archives = row.study.folder / exporting.FOLDER  # an earlier export holds a copy
+    return [archives, *(recording.folder for recording in _recordings_in(row))]

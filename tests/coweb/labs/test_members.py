@@ -5,6 +5,7 @@ from coweb.labs import invitations, members
 from coweb.labs.models import Lab, Membership
 from coweb.sharing import actions
 from coweb.studies.models import Study
+from tests.coweb.api.calling import client_for
 
 
 def about(user, route):
@@ -34,16 +35,18 @@ def test_a_lab_keeps_its_last_owner(as_owner, owner, editor, lab, route):
     assert [each.user for each in lab.memberships.filter(role="owner")] == [editor]
 
 
-def test_a_removed_member_loses_access_and_links_and_their_work_stays(as_owner, as_user, client, editor, lab):
+def test_a_removed_member_loses_access_tokens_and_links_but_not_work(as_owner, as_user, client, editor, lab):
     study = Study.objects.create(lab=lab, title="Theirs", created_by=editor)
     actions.set_audience(study, True, [editor], by=editor)
     client.get(actions.create_link(study, "Myself", 30, by=editor))
-    signed_in, page = as_user(editor), study.get_absolute_url()
+    signed_in, page, script = as_user(editor), study.get_absolute_url(), client_for(editor)
+    assert script.get("/api/v1/me").status_code == 200
     assert signed_in.get(page).status_code == client.get(page).status_code == 200
 
     as_owner.post(about(editor, "remove_member"))
 
     assert (signed_in.get(page).status_code, client.get(page).status_code) == (404, 302)
+    assert script.get("/api/v1/me").status_code == 401
     assert as_owner.get(page).context["study"].created_by == editor
     assert "You are in no lab" in signed_in.get(reverse("labs")).text
     Membership.objects.create(lab=lab, user=editor, role="viewer")

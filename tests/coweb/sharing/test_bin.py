@@ -41,8 +41,10 @@ def test_deleting_hides_and_can_be_undone(as_owner, recording, row):
 
 
 @pytest.mark.parametrize("row", KINDS, indirect=True)
-def test_emptying_removes_originals_samples_and_beats(as_owner, study, row):
-    assert {path.suffix for path in files_in(study)} >= {"", ".npy", ".parquet"}
+def test_emptying_removes_originals_samples_beats_and_exports(as_owner, study, row):
+    as_owner.post(reverse("export_study", args=[study.pk]))
+    run_jobs()
+    assert {path.suffix for path in files_in(study)} >= {"", ".npy", ".parquet", ".zip"}
     post(as_owner, "delete", row)
     empty(as_owner, row)
     assert files_in(study) == set()
