@@ -14,12 +14,10 @@ from coweb.calibrations.models import Calibration
 from coweb.jobs.attempt import Attempt
 from coweb.jobs.models import Job
 from coweb.recordings.models import Recording
-from coweb.recordings.reading import read_originals, unit_problem
+from coweb.recordings.reading import read_originals, why_unsettled
 from coweb.recordings.samples import open_recording
 from estimation.analysis import analyse_recording
 from estimation.errors import AmbiguousInputError, InputError
-
-CHOOSE_ROLES = "It is not clear what to analyse. Check the role of each channel, then start the analysis."
 
 
 def process_recording(attempt: Attempt) -> None:
@@ -33,8 +31,7 @@ def process_recording(attempt: Attempt) -> None:
         except AmbiguousInputError as error:
             return attempt.finish(Job.State.NEEDS_INPUT, str(error))
     if not recording.roles_are_settled:
-        problems = " ".join(filter(None, map(unit_problem, recording.channels.all())))
-        return attempt.finish(Job.State.NEEDS_INPUT, problems or CHOOSE_ROLES)
+        return attempt.finish(Job.State.NEEDS_INPUT, why_unsettled(recording))
     return _analyse_all(recording, attempt)
 
 

@@ -66,6 +66,8 @@ class Import:
                 )
             self.warnings.append(f"Rows of other subjects, left out: {len(rows) - len(own):,}.")
             rows = own
+        elif rows and rows[0].subject and rows[0].subject.casefold() not in _labels(recording):
+            self.warnings.append(f"The table is about “{rows[0].subject}”, but this is {recording}.")
         for row in rows:
             self._annotate(recording, row)
         return self

@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from django.db import transaction
 from django.db.models import Sum
 
+from coweb.jobs.models import Job
 from coweb.jobs.queue import enqueue
 from coweb.labs.models import User
 from coweb.recordings import remembered
 from coweb.recordings.models import Channel, Original, Recording
 from coweb.recordings.originals import KeptFile
-from coweb.recordings.reading import unit_problem
+from coweb.recordings.reading import apply_remembered, unit_problem
 from coweb.sharing import audit
 from coweb.studies.models import Subject
 from estimation.errors import InputError
@@ -92,6 +93,26 @@ def settle_channels(recording: Recording, changed: Sequence[Channel], *, by: Use
     recording.save(update_fields=["roles_are_settled"])
     audit.record(recording.study, by, audit.Action.CHANGED, f"the channels of {recording}")
     start_analysis(recording, by=by)
+    _settle_those_alike(recording, by)
+
+
+def _settle_those_alike(model: Recording, by: User) -> None:
+    """Files of this shape that came in the same batch, and wait with the same question."""
+    alike = Recording.objects.filter(
+        subject__study=model.study,
+        shape=model.shape,
+        roles_are_settled=False,
+        job__state=Job.State.NEEDS_INPUT,
+        samples_id__isnull=False,
+    )
+    for recording in alike:
+        channels = list(recording.channels.all())
+        if apply_remembered(recording, recording.shape, channels) and not any(map(unit_problem, channels)):
+            Channel.objects.bulk_update(channels, Channel.CHOICES)
+            recording.roles_are_settled = True
+            recording.save(update_fields=["roles_are_settled"])
+            audit.record(model.study, by, audit.Action.CHANGED, f"the channels of {recording}, like {model}")
+            start_analysis(recording, by=by)
 
 
 @transaction.atomic

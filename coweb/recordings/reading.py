@@ -10,11 +10,14 @@ from coweb.recordings import originals, remembered
 from coweb.recordings.models import Channel, Recording
 from coweb.recordings.samples import open_channel, write_samples
 from estimation import formats
+from estimation.channel import Role
 from estimation.errors import AmbiguousInputError, InputError, Question
 from estimation.formats.recording import Recording as Contents
 from estimation.formats.roles import is_clear
 from estimation.progress import Progress
 from estimation.units import STANDARD, standard_scale
+
+PRESSURE_ROLES = (Role.ARTERIAL, Role.LV, Role.SYSTOLIC)
 
 
 def read_originals(recording: Recording, attempt: Attempt) -> None:
@@ -67,7 +70,7 @@ def _store(recording: Recording, contents: Contents, means: list[float]) -> None
         )
         for number, (channel, mean) in enumerate(zip(contents.channels, means, strict=True), start=1)
     ]
-    was_chosen = _apply_remembered(recording, contents.shape, channels)
+    was_chosen = apply_remembered(recording, contents.shape, channels)
     found = {
         "format": contents.format,
         "shape": contents.shape,
@@ -90,7 +93,8 @@ def _store(recording: Recording, contents: Contents, means: list[float]) -> None
     )
 
 
-def _apply_remembered(recording: Recording, shape: str, channels: list[Channel]) -> bool:
+def apply_remembered(recording: Recording, shape: str, channels: list[Channel]) -> bool:
+    """Give the channels, unsaved, the roles that were chosen for a file of this shape, if there was one."""
     choices = remembered.recall(recording.study, shape, remembered.CHANNELS)
     if not choices or len(choices) != len(channels):
         return False
@@ -114,3 +118,17 @@ def unit_problem(row: Channel) -> str | None:
     except InputError as error:
         return str(error)
     return None
+
+
+def why_unsettled(recording: Recording) -> str:
+    """What the user has to put right before the channels can be analysed."""
+    channels = list(recording.channels.all())
+    if problems := " ".join(filter(None, map(unit_problem, channels))):
+        return problems
+    if any(channel.role in PRESSURE_ROLES for channel in channels):
+        return "It is not clear what to analyse. Check the role of each channel, then start the analysis."
+    found = [f"{channel.name} ({channel.unit})" if channel.unit else channel.name for channel in channels]
+    return (
+        f"No channel looks like arterial pressure. Found: {', '.join(found[:12])}"
+        f"{' and more' if found[12:] else ''}. If one of them is, give it that role."
+    )

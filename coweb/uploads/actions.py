@@ -6,18 +6,19 @@ from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.db.models import F, Sum
+from django.db.models import F, QuerySet, Sum
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
-from coweb.jobs.queue import enqueue
+from coweb.jobs.models import Job
+from coweb.jobs.queue import cancel, enqueue
 from coweb.labs.models import User
 from coweb.recordings import remembered
 from coweb.recordings.models import Recording
 from coweb.sharing import audit
 from coweb.studies.models import Study
 from coweb.uploads import adding, cleaning, receiving
-from coweb.uploads.forms import ChoiceForm, ProposalForm, cleaned
+from coweb.uploads.forms import ChoiceForm, ConfirmationForm, ProposalForm, cleaned
 from coweb.uploads.models import Proposal, Upload, UploadFile
 from coweb.uploads.receiving import Announced
 from estimation.errors import InputError
@@ -43,7 +44,7 @@ def begin(
     files = receiving.checked(files)
     chosen = cleaned(ChoiceForm({"subject_code": subject_code, "species": species, "answers": answers}))
     broken_off = study.uploads.filter(created_by=by, state=Upload.State.RECEIVING, recording=recording)
-    upload = next((each for each in broken_off if _awaits(each, files)), None)
+    upload = next((each for each in broken_off if _are_the_same(each.files.all(), files)), None)
     is_new = upload is None
     upload = upload or Upload(study=study, created_by=by, recording=recording)
     for name, value in chosen.items():
@@ -64,13 +65,21 @@ def add_files(upload: Upload, files: Sequence[Announced]) -> list[Announced]:
     folders = {proposal.folder_name for proposal in upload.open_proposals().exclude(problem="")}
     folder = folders.pop() if len(folders) == 1 else ""
     files = [each if "/" in each.name else replace(each, name=folder + each.name) for each in files]
-    _expect(upload, receiving.checked(files))
+    wanted = receiving.checked(files)
+    names = [file.name for file in wanted]
+    if upload.state != Upload.State.RECEIVING or not _are_the_same(
+        upload.files.filter(name__in=names), wanted
+    ):
+        _expect(upload, wanted)
+    if upload.job:  # then any other file that is not whole is of an addition that was given up
+        cancel(Job.objects.filter(target_id=upload.pk))
+        upload.files.filter(received_bytes__lt=F("size_bytes")).exclude(name__in=names).delete()
     return files
 
 
-def _awaits(upload: Upload, files: Sequence[Announced]) -> bool:
+def _are_the_same(rows: QuerySet[UploadFile], files: Sequence[Announced]) -> bool:
     """Without fingerprints, two different files of one name and size could be spliced together."""
-    held = set(upload.files.values_list("name", "size_bytes", "fingerprint"))
+    held = set(rows.values_list("name", "size_bytes", "fingerprint"))
     return all(file.fingerprint for file in files) and held == set(map(astuple, files))
 
 
@@ -153,15 +162,19 @@ def revise(upload: Upload, changes: Mapping[Any, Mapping[str, Any]]) -> None:
 
 
 @transaction.atomic
-def confirm(upload: Upload, *, by: User, species: str = "") -> list[Recording]:
-    """Make the included recordings, and drop the rest that were on offer. Tables and refused files stay."""
+def confirm(upload: Upload, *, by: User, species: str = "", technique: str = "") -> list[Recording]:
+    """Make the included recordings, and drop the rest that were on offer. Tables and refused files stay.
+
+    `technique` is that of the reference CO or SV in the files themselves.
+    """
     current = _in_review(upload)
-    current.species = cleaned(ChoiceForm({"species": species}))["species"] or current.species
+    cleaned(ConfirmationForm({"species": species, "technique": technique}))
+    current.species = species or current.species
     proposals = list(current.open_proposals())
     included = [proposal for proposal in proposals if proposal.is_ready and proposal.is_included]
     if not included:
         raise InputError("No recording is ticked. Tick those to add, or discard the upload.")
-    recordings = adding.add_proposed(current, included, by=by)
+    recordings = adding.add_proposed(current, included, by=by, technique=technique)
     _drop(current, [each for each in proposals if not (each.recording or each.problem or each.is_table)])
     upload.refresh_from_db()
     return recordings

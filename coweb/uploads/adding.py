@@ -20,7 +20,9 @@ def kept(file: UploadFile) -> KeptFile:
     return KeptFile(plain_name(file.name), file.sha256, file.size_bytes)
 
 
-def add_proposed(upload: Upload, proposals: Sequence[Proposal], *, by: User | None) -> list[Recording]:
+def add_proposed(
+    upload: Upload, proposals: Sequence[Proposal], *, by: User | None, technique: str = ""
+) -> list[Recording]:
     """Call it in a transaction: all are made, or none."""
     files = {file.name: kept(file) for file in upload.files.all()}
     subjects = {subject.code.casefold(): subject for subject in upload.study.subjects.all()}
@@ -41,6 +43,9 @@ def add_proposed(upload: Upload, proposals: Sequence[Proposal], *, by: User | No
             title=proposal.title,
             answers=proposal.answers | ({"part": proposal.part} if proposal.part else {}),
         )
+        if technique and proposal.has_reference:
+            recording.channel_technique = technique
+            recording.save(update_fields=["channel_technique"])
         proposal.save(update_fields=["recording"])
         save_all([Period(recording=recording, **period) for period in proposal.periods], by=by)
         recordings.append(recording)

@@ -5,7 +5,6 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -30,10 +29,8 @@ def remove_stale_uploads() -> None:
         remove_unused_originals(study, written_before=now - _GRACE)
     for study in Study.objects.all():
         in_use = {upload.folder for upload in study.uploads.all()}
-        for folder in set(_written_before(study.folder / "uploads", "*", now - _GRACE)) - in_use:
+        for folder in set(_written_before(study.folder / "uploads", now - _GRACE)) - in_use:
             shutil.rmtree(folder, ignore_errors=True)
-    for table in _written_before(Path(settings.FILE_UPLOAD_TEMP_DIR), "table-*", now - _GRACE):
-        table.unlink(missing_ok=True)
 
 
 def remove_upload(upload: Upload) -> None:
@@ -49,7 +46,7 @@ def remove_upload(upload: Upload) -> None:
 def remove_unused_originals(study: Study, written_before: datetime | None = None) -> None:
     """Remove the files that neither a recording, in the bin or out of it, nor an upload names."""
     originals.lock(study)
-    stored = _written_before(originals.folder_of(study), "*", written_before)
+    stored = _written_before(originals.folder_of(study), written_before)
     # Uploads first: a file passes from an upload to a recording, and must be seen in one or the other.
     used = set(UploadFile.objects.filter(upload__study=study).values_list("sha256", flat=True))
     used |= set(Original.objects.filter(recording__subject__study=study).values_list("sha256", flat=True))
@@ -58,9 +55,9 @@ def remove_unused_originals(study: Study, written_before: datetime | None = None
             path.unlink(missing_ok=True)
 
 
-def _written_before(folder: Path, pattern: str, moment: datetime | None) -> list[Path]:
+def _written_before(folder: Path, moment: datetime | None) -> list[Path]:
     paths = []
-    for path in folder.glob(pattern):
+    for path in folder.glob("*"):
         with suppress(FileNotFoundError):
             if moment is None or path.stat().st_mtime < moment.timestamp():
                 paths.append(path)

@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 
+from coweb.recordings.models import technique_choices
 from coweb.studies.models import species_choices
 from coweb.uploads.codes import MAX_CODE_LENGTH
 from coweb.uploads.receiving import Announced
@@ -30,6 +31,11 @@ class ChoiceForm(forms.Form):
         return answers
 
 
+class ConfirmationForm(forms.Form):
+    species = forms.ChoiceField(choices=species_choices, required=False)
+    technique = forms.ChoiceField(choices=technique_choices, required=False)
+
+
 class ProposalForm(forms.Form):
     code = forms.CharField(label="Subject", max_length=MAX_CODE_LENGTH, required=False)
     title = forms.CharField(max_length=255, required=False)
@@ -52,11 +58,10 @@ def _is_announcement(file: Any) -> bool:
     return isinstance(file, list) and list(map(type, file)) == [str, int, str]
 
 
-class ReviewForm(forms.Form):
+class ReviewForm(ConfirmationForm):
     """The page's script sends only the rows that were changed, since there may be thousands."""
 
     changes = forms.JSONField(required=False)
-    species = forms.CharField(required=False)
 
     def clean_changes(self) -> dict[str, dict[str, Any]]:
         changes = self.cleaned_data["changes"] or {}

@@ -45,7 +45,7 @@ class Upload(Authored):
         ordering = ["created_at"]
 
     def __str__(self) -> str:
-        first, count = self.files.first(), self.files.count()
+        first, count = self.files.order_by("name").first(), self.files.count()
         if first is None:
             return "Upload"
         return first.name if count == 1 else f"{first.name} and {count - 1:,} more"
@@ -131,6 +131,8 @@ class Proposal(UploadPart):
     answers = models.JSONField(default=dict, blank=True)
     details = models.JSONField(default=dict, blank=True)  # of the subject, by the name of its field
     periods = models.JSONField(default=list, blank=True)  # each as its fields
+    has_reference = models.BooleanField(default=False)  # a channel of measured CO or SV
+    names_subjects = models.BooleanField(default=False)  # a table with a subject column
     duplicate_of = models.ForeignKey(Recording, models.SET_NULL, null=True, blank=True, related_name="+")
 
     # What the user may change.

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from coweb.annotations.importing import recordings_in
-from coweb.recordings.models import Recording
+from coweb.recordings.models import Recording, technique_choices
 from coweb.studies.overview import natural_order
 from coweb.uploads.codes import codes_for
 from coweb.uploads.models import Proposal, Upload
@@ -28,6 +28,10 @@ class Review:
     def has_details(self) -> bool:
         return any(proposal.details or proposal.periods for proposal in self.ready)
 
+    def techniques(self) -> list[tuple[str, str]]:
+        """To choose from, if any of the files brings its own reference."""
+        return technique_choices() if any(proposal.has_reference for proposal in self.ready) else []
+
     def questions(self) -> list[list[Proposal]]:
         """Files of one shape share a question."""
         alike: dict[tuple[str, str], list[Proposal]] = {}
@@ -51,5 +55,5 @@ class Review:
             named = [each for each in self.targets if each.subject.code.casefold() == code.casefold()]
             guesses = ([each for each in named if each in made], named, made, self.targets)
             likely = next((guess[0] for guess in guesses if len(guess) == 1), None)
-            pairs.append((table, likely))
+            pairs.append((table, None if table.names_subjects else likely))
         return pairs

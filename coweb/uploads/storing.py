@@ -14,6 +14,8 @@ from estimation.formats import is_archive, unpack
 from estimation.formats.archives import checked_members
 from estimation.progress import Progress, part_of
 
+_LOST = "“{}” is no longer whole on the server. Upload it again."
+
 
 def store_files(upload: Upload, attempt: Attempt) -> None:
     upload.folder.mkdir(parents=True, exist_ok=True)
@@ -32,6 +34,8 @@ def store_files(upload: Upload, attempt: Attempt) -> None:
                 file.save(update_fields=["sha256"])
         if file.arriving_path.exists():
             originals.move_in(upload.study, file.arriving_path, file.sha256)
+        elif not originals.path_of(upload.study, file.sha256).exists():
+            raise InputError(_LOST.format(file))
     with attempt.committing():
         shutil.rmtree(upload.folder, ignore_errors=True)
 
@@ -41,7 +45,7 @@ def _arrived(file: UploadFile) -> Path:
     if not file.size_bytes:
         path.touch()
     if not path.exists() or path.stat().st_size != file.size_bytes:
-        raise InputError(f"“{file.name}” is no longer whole on the server. Upload it again.")
+        raise InputError(_LOST.format(file))
     return path
 
 

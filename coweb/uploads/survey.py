@@ -8,8 +8,8 @@ from typing import Any
 
 from coweb.pages.numbers import duration
 from coweb.recordings import originals, remembered
-from coweb.recordings.models import ROLE_TITLES, Recording
-from coweb.recordings.reading import storable
+from coweb.recordings.models import Recording
+from coweb.recordings.reading import PRESSURE_ROLES, storable
 from coweb.uploads import tables
 from coweb.uploads.codes import MAX_CODE_LENGTH, codes_for, spelling
 from coweb.uploads.models import Proposal, Upload, UploadFile
@@ -94,9 +94,10 @@ class _Group:
         for label, contents in formats.read_parts(
             path, answers=self.answers, companions=paths, progress=self.progress
         ):
-            if not found and _holds_no_pressure(contents) and (kind := self._table_kind(path)):
-                return [self._proposal(kind=kind)]
+            if not found and _holds_no_pressure(contents) and (importable := self._as_table(path)):
+                return [importable]
             proposal = self._proposal(part=storable(label), summary=storable(_summary(contents)))
+            proposal.has_reference = any(map(contents.with_role, (Role.REFERENCE_CO, Role.REFERENCE_SV)))
             remarks = [] if self._roles_are_known(contents) else [_open_roles(contents)]
             if label and contents.format in _TABLE_FORMATS:
                 table = table or tables.LongTable(path, contents.parts)
@@ -111,14 +112,15 @@ class _Group:
             remembered.recall(self.upload.study, contents.shape, remembered.CHANNELS)
         )
 
-    def _table_kind(self, path: Path) -> str | None:
-        return None if self.files[0].is_recording else tables.annotation_kind(path)
+    def _as_table(self, path: Path) -> Proposal | None:
+        table = None if self.files[0].is_recording else tables.importable(path)
+        return self._proposal(**table._asdict()) if table else None
 
     def _refused(self, path: Path, error: InputError) -> Proposal:
         # A long file whose times are in doubt is a waveform, even if its one column is titled "value".
         could_be_table = not self.last_question or self.files[0].size_bytes <= _LONGEST_TYPED_TABLE_BYTES
-        if could_be_table and (kind := self._table_kind(path)):
-            return self._proposal(kind=kind)
+        if could_be_table and (importable := self._as_table(path)):
+            return importable
         # If an answer led to the refusal, its question is asked again.
         question = self.last_question and asdict(self.last_question)
         return self._proposal(problem=storable(str(error)), question=question)
@@ -138,9 +140,9 @@ def _summary(contents: formats.Recording) -> str:
 
 
 def _open_roles(contents: formats.Recording) -> str:
-    if any(map(contents.with_role, (Role.ARTERIAL, Role.LV, Role.SYSTOLIC))):
+    if any(map(contents.with_role, PRESSURE_ROLES)):
         return "You will be asked to check its channels."
-    return f"No channel looks like {ROLE_TITLES[Role.ARTERIAL].lower()}."
+    return "No channel looks like arterial pressure."
 
 
 def _name(upload: Upload, proposals: Sequence[Proposal]) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from coweb.annotations.importing import MAX_TABLE_BYTES
 from estimation.errors import InputError
@@ -53,8 +53,13 @@ def may_hold_several_subjects(path: Path) -> bool:
     return any(kind_of(title) in ("subject", "name") or words(title) in ("id", "code") for title in titles)
 
 
-def annotation_kind(path: Path) -> str | None:
-    """The kind of table that the importer would take this for, if it is one."""
+class Importable(NamedTuple):
+    kind: str
+    names_subjects: bool
+
+
+def importable(path: Path) -> Importable | None:
+    """What the importer would take this table for, if anything."""
     if path.stat().st_size > MAX_TABLE_BYTES:
         return None
     top = _top(path)
@@ -63,7 +68,7 @@ def annotation_kind(path: Path) -> str | None:
         if not grid or len(grid.positions) < 2 or _has_pulse_pressure(grid):
             continue
         if all(grid.positions.keys() & set(group) for group in KINDS[kind].needs):
-            return kind
+            return Importable(kind, "subject" in grid.positions)
     return None
 
 
@@ -80,14 +85,10 @@ class LongTable:
         self.details: dict[str, dict[str, Any]] = {}
         self.remarks: dict[str, str] = {}
         self._phases: set[str] = set()
-        top = _grid(_top(path), "subjects")
-        if (
-            not top
-            or "subject" not in top.positions
-            or (len(top.positions) < 2 and _phase_column(top) is None)
-        ):
+        top = _by_subject(_grid(_top(path), "subjects"))
+        if not top or (len(top.positions) < 2 and _phase_column(top) is None):
             return
-        if grid := _grid(path, "subjects"):
+        if grid := _by_subject(_grid(path, "subjects")):
             self._take_details(grid, labels)
             self._take_phases(grid)
         else:
@@ -147,6 +148,15 @@ class LongTable:
             {name: value for name, value in asdict(row).items() if name not in ("line", "subject")}
             for row in _parsed("periods", ["name", "start_s", "end_s"], rows).rows
         ]
+
+
+def _by_subject(grid: Grid | None) -> Grid | None:
+    """With the subject column that the recording's reader took, which may hold names."""
+    kinds = [kind_of(title) for title in grid.titles] if grid else []
+    place = next((kinds.index(kind) for kind in ("subject", "name") if kind in kinds), None)
+    if grid and place is not None and (kinds[place] == "subject" or "subject" not in grid.positions):
+        grid.positions["subject"] = place
+    return grid if grid and "subject" in grid.positions else None
 
 
 def _phase_column(grid: Grid) -> int | None:

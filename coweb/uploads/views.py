@@ -33,8 +33,8 @@ def confirm(request: HttpRequest, upload_id: UUID) -> HttpResponse:
     upload = get_editable(request, Upload, upload_id)
     try:
         given = cleaned(ReviewForm(request.POST))
-        actions.revise(upload, given["changes"])  # kept even if what follows is refused
-        count = len(actions.confirm(upload, by=user_of(request), species=given["species"]))
+        actions.revise(upload, given.pop("changes"))  # kept even if what follows is refused
+        count = len(actions.confirm(upload, by=user_of(request), **given))
         messages.success(request, f"Added {count:,} recording{pluralize(count)}.")
     except InputError as error:
         messages.error(request, str(error))
