@@ -78,7 +78,7 @@ def _drawn(
     line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level, "layer": "below"}
     return stamped(
         traces,
-        wording,
+        wording.stamp,
         height + 18 * (len(curves) // 2),
         xaxis=xaxis,
         yaxis=axis(f"{wording.quantity} ({wording.unit})"),

@@ -1,10 +1,9 @@
 """The plots of responses."""
 
-from dataclasses import dataclass
-
 import pandas as pd
 
-from coweb.charts.figure import ACCENT, INK, PALETTE, Figure, drug_colour
+from coweb.agreement.figures import Plot
+from coweb.charts.figure import ACCENT, INK, PALETTE, drug_colour
 from coweb.charts.points import Wording
 from coweb.charts.responses import Curve, across_periods, against_dose
 from coweb.responses.measures import Measure
@@ -15,12 +14,6 @@ from estimation.methods import METHODS
 
 MOST_SUBJECTS_DRAWN = 12
 MOST_DRUGS_DRAWN = 12
-
-
-@dataclass(frozen=True, eq=False)
-class Plot:
-    title: str
-    figure: Figure
 
 
 def period_plots(responses: Responses) -> list[Plot]:
@@ -36,7 +29,7 @@ def period_plots(responses: Responses) -> list[Plot]:
         curves = _curves(responses, measure, found.assign(x=found["condition"].map(places)), colour)
         each = _each_subject(responses, measure, rows.assign(x=rows["place"]))
         figure = across_periods(curves, each, places.index.tolist(), *_scale(responses, measure))
-        plots.append(Plot(responses.titled(f"{measure.quantity.title} by period"), figure))
+        plots.append(Plot(responses.titled(f"{measure.quantity.title} by period"), figure, ""))
     return plots
 
 
@@ -57,7 +50,7 @@ def dose_plots(responses: Responses) -> list[Plot]:
             figure = against_dose(
                 curves, each, f"{drug} ({unit})" if unit else drug, *_scale(responses, measure)
             )
-            plots.append(Plot(responses.titled(f"{measure.quantity.title} under {drug}"), figure))
+            plots.append(Plot(responses.titled(f"{measure.quantity.title} under {drug}"), figure, ""))
     return plots
 
 

@@ -41,11 +41,9 @@ class Averager:
 
     def flows(self, side: str, scopes: dict[str, Scope], index_unit: str) -> dict[str, FloatArray]:
         """CO, SV, TPR and the index by a method or source. Raises `CannotCompareError` if it has none."""
-        # A subject's recordings may share a baseline, so calibrations shape a percentage only if all have one.
-        is_raw = self._options.scale == Scale.RELATIVE and scopes["co"].calibrated[side] < len(
-            scopes["co"].analyses
-        )
-        if is_raw and side in self._analysis.parameters:
+        # Recordings may share a baseline, so calibrations shape a percentage only if all have one.
+        has_gaps = scopes["co"].calibrated[side] < len(scopes["co"].analyses)
+        if self._options.scale == Scale.RELATIVE and has_gaps and side in self._analysis.parameters:
             raw = raw_estimate(self._beats, side)
             table = flow_table(self._beats, side, raw, np.ones(len(raw)))
             return {

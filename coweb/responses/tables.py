@@ -91,7 +91,9 @@ def group_table(responses: Responses, of_steps: bool, place: int) -> Table | Non
         return None
     rows = summary(rows, of_steps, "value", "change", "change_pct")
     rows = rows.sort_values("quantity", key=lambda keys: keys != measure.key, kind="stable")
-    rows["source"] = rows["quantity"].map({each.key: each.side_title for each in measures})
+    rows["source"] = rows["quantity"].map(
+        {each.key: each.side_title if each.is_beside else "Estimate" for each in measures}
+    )
     unit, decimals = measure.quantity.unit, measure.quantity.decimals
     columns = [
         *([Column("source", "From")] if len(measures) > 1 else []),
