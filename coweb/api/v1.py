@@ -17,6 +17,7 @@ ROUTES = [
     "account",
     "studies",
     "subjects",
+    "uploads",
     "recordings",
     "annotations",
     "analyses",
@@ -25,6 +26,7 @@ ROUTES = [
     "results",
     "waveform",
     "agreement",
+    "responses",
 ]
 
 DESCRIPTION = """\

@@ -5,14 +5,20 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
+from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from coweb.api.forms import TokenForm
 from coweb.api.models import Token
+from coweb.api.snippets import calls_for
 from coweb.api.tokens import create_token
+from coweb.labs.links import address_of
 from coweb.pages.forms import posted
-from coweb.sharing.access import user_of
+from coweb.recordings.models import Recording
+from coweb.sharing.access import get_readable, user_of
+from coweb.studies.models import Study
 
 
 @never_cache
@@ -39,6 +45,27 @@ def revoke(request: HttpRequest, token_id: UUID) -> HttpResponse:
     token.delete()
     messages.success(request, f"Revoked the token “{token}”.")
     return redirect("tokens")
+
+
+@require_safe
+def recording_snippet(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    return _snippet(request, get_readable(request, Recording, recording_id))
+
+
+@require_safe
+def study_snippet(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    return _snippet(request, get_readable(request, Study, study_id))
+
+
+def _snippet(request: HttpRequest, row: Recording | Study) -> HttpResponse:
+    """The query is that of the results page, with its `topic`."""
+    calls = calls_for(request, row, request.GET.get("topic", ""))
+    context = {"calls": calls, "root": address_of(request, reverse("api:api-root")).removesuffix("/")}
+    scripts = [
+        (key, title, render_to_string(f"api/scripts/{key}.txt", context).strip())
+        for key, title in (("curl", "curl"), ("python", "Python"), ("r", "R"))
+    ]
+    return render(request, "api/scripts.html", {"scripts": scripts if calls else []})
 
 
 @login_not_required

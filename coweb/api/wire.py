@@ -1,7 +1,7 @@
 """Reading requests and writing answers strictly."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from functools import wraps
 from typing import Any
 
@@ -49,15 +49,19 @@ class StrictParser(Parser):
         return parsed
 
 
+def refuse_unknown(given: Iterable[str], known: Collection[str]) -> None:
+    if unknown := [name for name in given if name not in known]:
+        raise invalid(
+            dict.fromkeys(unknown, f"It is not one of those taken here: {', '.join(known) or 'none'}.")
+        )
+
+
 def refusing_unknown_parameters(route: Callable[..., Any]) -> Callable[..., Any]:
     """A misspelt `start_s` would otherwise give the whole recording without a word."""
 
     @wraps(route)
     def checked(request: HttpRequest, **arguments: Any) -> Any:
-        known = type(arguments["query"]).model_fields if "query" in arguments else {}
-        if unknown := [name for name in request.GET if name not in known]:
-            why = f"There is no such parameter. This address takes {', '.join(known) or 'none'}."
-            raise invalid(dict.fromkeys(unknown, why))
+        refuse_unknown(request.GET, type(arguments["query"]).model_fields if "query" in arguments else ())
         return route(request, **arguments)
 
     return checked

@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, Literal
 from uuid import UUID
 
 from django.http import HttpRequest, StreamingHttpResponse
@@ -9,19 +9,18 @@ from pydantic import Field
 
 from coweb.agreement.assessment import Assessment, assess
 from coweb.agreement.options import PAIRINGS, Options
-from coweb.agreement.tables import TABLES, tables_of
+from coweb.agreement.tables import tables_of
 from coweb.analyses.models import Analysis
 from coweb.api.errors import RefusalError, invalid
 from coweb.api.naming import named
-from coweb.api.options import SCOPES, InScope, options_in, query_for
-from coweb.api.schemas import Answer, one_of
+from coweb.api.options import SCOPES, InScope, chosen_table, options_in, query_for
+from coweb.api.schemas import Answer
 from coweb.api.tabular import AS_TABLE, Formatted, table_response
 from coweb.exports.tables import Column
 from estimation.agreement import LIMITS
-from estimation.errors import InputError
 
 router = Router()
-TableName = one_of(TABLES)
+TableName = Literal["statistics", "league", "breakdown", "sites", "valve", "pairs", "changes", "cumulative"]
 Interval = tuple[float | None, float | None] | None
 
 AgreementQuery = query_for(
@@ -138,8 +137,8 @@ def _add_routes(scope: InScope) -> None:
     ) -> StreamingHttpResponse:
         """`league` ranks every method beside no change. `pairs` holds the points of the plots."""
         study, analyses = scope.fetch(request, pk)
-        if not (found := next(iter(tables_of(_assessed(analyses, query), [table])), None)):
-            raise InputError(f"The table “{table}” does not apply to this comparison.")
+        assessment = _assessed(analyses, query)
+        found = chosen_table(tables_of(assessment, [table]), table, assessment)
         if table == "league":  # a page shows only the titles
             found = replace(found, columns=[Column("method", "Name"), *found.columns])
         return table_response(request, found, study, query.format)

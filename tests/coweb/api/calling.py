@@ -12,6 +12,7 @@ from coweb.api.tokens import create_token
 from coweb.api.v1 import api
 
 ROOT = "/api/v1"
+HOSTILE = """Rest "a" 'b' $(echo c) `echo d` \\ <b>&x=1"""
 
 
 def token_for(user, lab=None, can_write=True):
@@ -37,7 +38,7 @@ class Caller:
     def __init__(self, user, **token):
         self.client = client_for(user, **token)
 
-    def __call__(self, method, path, body=None, status=None, **query):
+    def __call__(self, method, path, body=None, /, status=None, **query):
         data = "" if body is None else json.dumps(body, default=str)
         response = self.client.generic(method, ROOT + path, data, "application/json", query_params=query)
         content = content_of(response)
@@ -75,7 +76,7 @@ def operations():
 
 def example_request(method, template, ids):
     """Keywords for `Client.generic` that pass the route's schema. `ids` has the `<model>_id` of its path."""
-    values = {"table": "statistics", "number": 1} | ids
+    values = {"table": "values" if "/responses/" in template else "statistics", "number": 1} | ids
     path = re.sub(r"{(\w+)}", lambda name: str(values[name[1]]), template)
     request = {"method": method, "path": path}
     content = description()["paths"][template][method.lower()].get("requestBody", {}).get("content", {})
@@ -93,6 +94,6 @@ def _example_of(schema, ids):
         return _example_of(description()["components"]["schemas"][schema["$ref"].split("/")[-1]], ids)
     if "items" in schema:
         return [_example_of(schema["items"], ids)]
-    if "examples" in schema:
-        return schema["examples"][0]
+    if "examples" in schema or "example" in schema:
+        return schema.get("example") or schema["examples"][0]
     return {name: ids[name] for name in schema.get("required", ())}

@@ -1,0 +1,61 @@
+from typing import Literal
+
+from django.http import HttpRequest, StreamingHttpResponse
+from ninja import Query, Router
+from pydantic import Field
+
+from coweb.api.errors import RefusalError
+from coweb.api.naming import named
+from coweb.api.options import SCOPES, InScope, chosen_table, options_in, query_for
+from coweb.api.tabular import AS_TABLE, Formatted, table_response
+from coweb.responses.measures import OF_THE_PULSE
+from coweb.responses.options import WINDOWS, Options
+from coweb.responses.results import responses_of
+from coweb.responses.tables import tables_of
+
+router = Router()
+TableName = Literal["values", "periods", "steps", "groups", "doses", "baseline"]
+
+ResponseOptions = query_for(
+    Options,
+    method=Field(description="A method, or a source of references."),
+    scale=Field(description="calibrated, uncalibrated (the method's own) or relative (percent of baseline)."),
+    site=Field(description="Such as radial; or any, for one of each recording."),
+    beside=Field(description="A source of references or a second method to report too, or none."),
+    quantity=Field(
+        description=f"What changes and groups are given for: co, sv, tpr, ci, {', '.join(OF_THE_PULSE)}."
+    ),
+    show=Field(description="What the page plots: value, change or change_pct."),
+    by=Field(description="What makes the groups: group, sex or none."),
+    baseline=Field(description="A period's name. By default, the first period of the kind baseline."),
+    control=Field(description="What an infusion step is set against: baseline, or the minute before."),
+    window=Field(description=f"The part of a period or step that is averaged: {', '.join(WINDOWS)}."),
+)
+
+
+class ResponsesQuery(Formatted, ResponseOptions): ...
+
+
+def _add_route(scope: InScope) -> None:
+    address, its_id = scope.address
+
+    @router.get(f"{address}/responses/{{table}}", **AS_TABLE)
+    @named(f"get_{scope.name}_responses")
+    def tables(
+        request: HttpRequest, pk: its_id, table: TableName, query: Query[ResponsesQuery]
+    ) -> StreamingHttpResponse:
+        """Means over periods and infusion steps, and their changes from baseline.
+
+        `values` has a row for every number. `periods` and `steps` have one for each period or step. Over
+        several subjects, `groups` and `doses` give means with intervals, and `baseline` describes the groups.
+        """
+        study, analyses = scope.fetch(request, pk)
+        responses = responses_of(analyses, options_in(query, Options))
+        if responses.problem:
+            raise RefusalError(409, responses.problem)
+        found = chosen_table(tables_of(responses, [table]), table, responses)
+        return table_response(request, found, study, query.format)
+
+
+for each_scope in SCOPES:
+    _add_route(each_scope)
