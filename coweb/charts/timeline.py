@@ -138,7 +138,12 @@ def _shapes(shades: Sequence[Shade], view_s: tuple[float, float]) -> list[dict[s
         left_s, right_s = max(shade.start_s, start_s), min(shade.end_s, end_s)
         # About 170 letters fit across a figure.
         fits = len(shade.name) < 170 * (right_s - left_s) / (end_s - start_s)
-        text = {"text": label(shade.name), "textposition": "top center", "font": {"size": 11, "color": MUTED}}
+        text = {
+            "text": label(shade.name),
+            "textposition": "top center",
+            "padding": 9,
+            "font": {"size": 11, "color": MUTED},
+        }
         shapes.append(
             {
                 "type": "rect",

@@ -118,13 +118,20 @@ def _guess_flow(channel: Channel, said: set[Meaning]) -> _Guess:
     if _gain(channel, Role.FLOW) is None or site_named(channel.name) not in (None, "aortic"):
         return _Guess()
     if Meaning.CARDIAC_OUTPUT in said:
-        return _Guess(Role.FLOW, doubt=1)
+        return _Guess(Role.REFERENCE_CO) if _is_seldom_updated(channel) else _Guess(Role.FLOW, doubt=1)
     if Meaning.ARTERIAL in said:
         return _Guess(Role.FLOW)
     sample = np.asarray(channel.samples[:: max(len(channel.samples) // 10_007, 1)], dtype=np.float64)
     sample = sample[np.isfinite(sample)]
     goes_one_way = sample.size and sample.mean() > 0.4 * np.abs(sample).mean()
     return _Guess(Role.FLOW, doubt=2 * (Meaning.FLOW not in said)) if goes_one_way else _Guess()
+
+
+def _is_seldom_updated(channel: Channel) -> bool:
+    """As a monitor's value is in a column beside a waveform: empty or held between its updates."""
+    rows = np.arange(0, len(channel.samples) - 1, max(len(channel.samples) // 10_007, 1))
+    steps = np.abs(channel.samples[rows + 1] - channel.samples[rows])
+    return bool(np.count_nonzero(steps > 0) < 0.05 * len(rows))
 
 
 def _guess_pressure(channel: Channel, said: set[Meaning]) -> _Guess:
