@@ -22,4 +22,11 @@ form?.addEventListener("click", ({ target, shiftKey }) => {
   }
   count();
 });
+
+// Another site, source, window or delay gives other references, so the old ticks must not be sent with it.
+form?.addEventListener("input", ({ target }) => {
+  if (!/^(rule|site|source|monitor_.*)$/.test(target.name)) return;
+  boxes().forEach((box) => (box.checked = false));
+  htmx.trigger(form, "references-changed");
+});
 form?.addEventListener("htmx:afterSettle", count);

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from django.utils.text import capfirst
 
 from coweb.analyses.models import Analysis
 from coweb.analyses.quantities import quantity_for
@@ -94,7 +95,7 @@ class Comparison:
                 "record": f"Record {number}",
                 "scheme": Worded(record).scheme
                 + (", fell back to mean" if record.summary["fallback"] else ""),
-                "points": Worded(record).points_used,
+                "points": capfirst(Worded(record).points_used),
                 "mean": flow.factor * self._beats[number]["co_l_min"].mean(),
                 **self._errors(number),
             }

@@ -87,11 +87,13 @@ class RecordingForm(PlanForm):
     @property
     def analyses(self) -> list[Analysis]:
         return [
-            each for each in self._analyses if self.cleaned_data["site"] in ("", str(each.channel_number))
+            each
+            for each in self._analyses
+            if self.cleaned_data.get("site", "") in ("", str(each.channel_number))
         ]
 
     def channel_settings(self) -> dict[str, Any]:
-        given = {name: self.cleaned_data[name] for name in CHANNEL_SETTINGS if name in self.data}
+        given = {name: self.cleaned_data.get(name) for name in CHANNEL_SETTINGS if name in self.data}
         return {name: value for name, value in given.items() if value is not None}
 
 

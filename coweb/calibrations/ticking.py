@@ -1,7 +1,7 @@
 """The references among which points are chosen by hand."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from coweb.analyses.models import Analysis
@@ -12,8 +12,23 @@ from coweb.pages.numbers import elapsed, number
 MOST_BOXES = 2000
 
 
-def tick_boxes(analysis: Analysis, source: str | None, ticked: Collection[object]) -> dict[str, Any]:
-    """Of more references than anyone would tick, every `step`-th is offered, with those already ticked."""
+def _ticked_last(analysis: Analysis, source: str | None) -> list[object]:
+    by_hand = analysis.calibrations.filter(source=source, choice__rule="by_hand", is_carried=False)
+    return next((choice["labels"] for choice in by_hand.values_list("choice", flat=True)[:1]), [])
+
+
+def tick_boxes(
+    analysis: Analysis, source: str | None, channel_settings: Mapping[str, Any], ticked: Collection[object]
+) -> dict[str, Any]:
+    """Of more references than anyone would tick, every `step`-th is offered, with those already ticked.
+
+    The references are those that `channel_settings` would give. The settings are not saved.
+    """
+    recording = analysis.recording
+    if not ticked and all(getattr(recording, name) == value for name, value in channel_settings.items()):
+        ticked = _ticked_last(analysis, source)
+    for name, value in channel_settings.items():
+        setattr(recording, name, value)
     references = references_of(analysis, source)
     offered = references[references["use"] == "calibration"]
     step, ticked = max(math.ceil(len(offered) / MOST_BOXES), 1), set(ticked)

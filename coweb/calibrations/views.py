@@ -101,16 +101,13 @@ def points(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     """The tick boxes, which the form fetches only when points are to be chosen by hand."""
     if not (analyses := analyses_of(get_readable(request, Recording, recording_id))):
         raise Http404
-    analysis = chosen_analysis(request, analyses)
+    form = RecordingForm(request.GET, analyses, chosen_analysis(request, analyses), {})
     context: dict[str, Any] = {}
     if request.GET.get("rule") == "by_hand":
-        source = request.GET.get("source")
-        last = analysis.calibrations.filter(source=source, choice__rule="by_hand", is_carried=False).defer(
-            "fit"
-        )
-        ticked = ticked_in(request.GET) or next((record.choice["labels"] for record in last[:1]), [])
+        form.is_valid()  # a field with a mistake is left out, and reported when the form is sent
         with suppress(InputError):
-            context = tick_boxes(analysis, source, ticked)
+            source = form.cleaned_data.get("source")
+            context = tick_boxes(form.analyses[0], source, form.channel_settings(), ticked_in(request.GET))
     return render(request, "calibrations/points.html", context)
 
 

@@ -74,9 +74,24 @@ def test_a_monitor_is_read_through_its_window_and_delay(as_owner, subject, owner
     settle_channels(recording, [monitor], by=owner)
     run_jobs()
     plan = {"method": "herd", "source": "monitor", "monitor_window_s": 30, "monitor_delay_s": 10}
+    offer = as_owner.get(reverse("calibration_points", args=[recording.pk]), plan | {"rule": "by_hand"})
+    assert ("1:30", "6.00 L/min") in [box[1:3] for box in offer.context["boxes"]]
+    recording.refresh_from_db()
+    assert recording.monitor_delay_s == 0
     page = as_owner.post(reverse("calibration", args=[recording.pk]), plan, follow=True)
     points = page.context["points"].rows.set_index("start_s")
     assert points.reference[[0, 30, 60, 90]].tolist() == [4, 4, 6, 6]
+
+
+def test_beats_are_ticked_among_those_of_the_site_to_calibrate(as_owner, subject, owner):
+    recording = analysed(subject, pressure_csv(("aortic", "radial", "flow"), duration_s=20), owner)
+    plan = {"channel": 1, "site": 2, "method": "herd", "source": "beats", "rule": "by_hand"}
+    label, _, value, _ = as_owner.get(reverse("calibration_points", args=[recording.pk]), plan).context[
+        "boxes"
+    ][7]
+    as_owner.post(reverse("calibration", args=[recording.pk]), plan | {"points": label})
+    record = Calibration.objects.get(analysis__channel_number=2)
+    assert f"{record.fitted.points.reference_l_min.item():.2f} L/min" == value
 
 
 def test_records_are_compared_on_the_references_that_neither_used(as_owner, url, analysis, references, owner):
