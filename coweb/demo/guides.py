@@ -106,7 +106,7 @@ _VALSECCHI = Guide(
             "Figure 2",
             "Aortic and ventricular pressure, and the flow modelled from each",
             "waveform",
-            {"start": "250", "end": "252.2", "layers": ["landmarks", "lv", "slope", "aortic", "modelled"]},
+            {"start": "245", "end": "247.2", "layers": ["landmarks", "lv", "slope", "aortic", "modelled"]},
             subject="Patient 1",
             shows_samples=True,
         ),

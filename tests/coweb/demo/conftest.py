@@ -2,7 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from coweb.demo.actions import load_demos
 from estimation.simulation.studies import DEMO_STUDIES
+from tests.coweb.builders import run_jobs
 
 
 @pytest.fixture
@@ -18,3 +20,15 @@ def only(monkeypatch):
         return small
 
     return keep
+
+
+@pytest.fixture
+def load(only, lab, owner):
+    def loaded(paper):
+        only(paper)
+        (study,) = load_demos(lab, by=owner)
+        run_jobs()
+        assert set(study.jobs.values_list("state", "message")) == {("done", "")}
+        return study
+
+    return loaded

@@ -1,7 +1,6 @@
 import hashlib
 from dataclasses import replace
 
-import pytest
 from django.urls import reverse
 from django.utils import timezone
 
@@ -9,6 +8,7 @@ from coweb.analyses.current import analyses_in
 from coweb.calibrations.models import Calibration
 from coweb.demo.actions import load_demos
 from coweb.demo.models import Demo
+from coweb.demo.templatetags.demos import demo_guide
 from coweb.jobs import queue
 from coweb.jobs.models import Job
 from coweb.jobs.runner import run_here
@@ -17,18 +17,6 @@ from coweb.recordings.originals import path_of
 from coweb.studies.models import Study
 from estimation.simulation.studies import DEMO_STUDIES
 from tests.coweb.builders import run_jobs
-
-
-@pytest.fixture
-def load(only, lab, owner):
-    def loaded(paper):
-        only(paper)
-        (study,) = load_demos(lab, by=owner)
-        run_jobs()
-        assert set(study.jobs.values_list("state", "message")) == {("done", "")}
-        return study
-
-    return loaded
 
 
 def active(study, method):
@@ -131,3 +119,16 @@ def test_a_recording_without_results_is_named_and_holds_back_the_guide(only, lab
     run_jobs()
     assert "V02 has no results" in study.jobs.filter(kind="demo").last().message
     assert not Demo.objects.get().is_loaded
+
+
+def test_the_guide_drops_links_to_a_subject_in_the_bin(load, as_owner):
+    study = load("smith")
+    assert "Figure A.1" in as_owner.get(study.get_absolute_url()).text
+    study.subjects.filter(code="Patient 1").update(binned_at=timezone.now())
+    page = as_owner.get(study.get_absolute_url()).text
+    assert ("Figure A.1" in page, "Figure A.3" in page) == (False, True)
+
+
+def test_a_link_holders_guide_leads_to_no_raw_samples(load):
+    links = demo_guide(load("smith"), can_read=False)["links"]
+    assert [counterpart.item for counterpart, _ in links] == ["Figure 2", "Figure 3", "Figure 4"]

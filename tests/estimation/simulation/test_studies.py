@@ -1,10 +1,13 @@
 import pytest
+from pytest import approx
 
 from estimation.analysis import analyse_recording
 from estimation.calibration import SCHEMES
 from estimation.calibration.techniques import TECHNIQUES
 from estimation.formats import read
+from estimation.formats.recording import Recording
 from estimation.settings import Settings
+from estimation.simulation import Scenario, Subject, simulate
 from estimation.simulation.studies import DEMO_STUDIES
 
 CHANNELS = {
@@ -53,3 +56,14 @@ def test_only_the_second_surgical_line_rings(tmp_path):
 def test_the_volunteers_are_hills_30_men_and_37_women():
     groups = [volunteer.group for volunteer in DEMO_STUDIES["hill"].subjects()]
     assert (groups.count("Men"), groups.count("Women")) == (30, 37)
+
+
+def test_rao_is_the_valves_own_once_it_is_put_on_the_scale_of_true_flow():
+    simulated = simulate(Scenario(40, 500, Subject(age_years=68), individuality=0))
+    recording = Recording("simulation", (simulated.channel("aortic"), simulated.channel("lv")))
+    settings = Settings(age_years=68, sex="male", methods=["modelflow", "modelflow_lv"])
+    result = analyse_recording(recording, settings)
+    factor = simulated.beats.co_l_min.mean() / result.beats.modelflow_raw.mean()
+    assert result.findings["modelflow_lv"]["rao_mmhg_s_l"] / factor == approx(
+        6.5, rel=0.1
+    )  # the model's valve
