@@ -40,7 +40,7 @@ def across_periods(
         range=[-0.5, len(names) - 0.5],
         showgrid=False,
     )
-    return _drawn(curves, each, dict(enumerate(names)), wording, level, xaxis, 340 if is_level else 400)
+    return _drawn(curves, each, dict(enumerate(names)), wording, level, xaxis, 360 if is_level else 420)
 
 
 def against_dose(
@@ -79,12 +79,12 @@ def _drawn(
     return stamped(
         traces,
         wording.stamp,
-        height + 18 * (len(curves) // 2),
+        height + 18 * (len(curves) // 5),
         xaxis=xaxis,
         yaxis=axis(f"{wording.quantity} ({wording.unit})"),
         shapes=[] if level is None else [line | {"line": {"color": MUTED, "width": 1}}],
         showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1.06, "yanchor": "bottom", "font": {"size": 11}},
+        legend={"orientation": "h", "x": 0, "y": 1.08, "yanchor": "bottom", "font": {"size": 11}},
     )
 
 

@@ -3,6 +3,8 @@
 import pandas as pd
 
 from coweb.agreement.figures import Plot
+from coweb.analyses.estimates import Scale
+from coweb.analyses.references import SOURCES
 from coweb.charts.figure import ACCENT, INK, PALETTE, drug_colour
 from coweb.charts.points import Wording
 from coweb.charts.responses import Curve, across_periods, against_dose
@@ -37,34 +39,49 @@ def dose_plots(responses: Responses) -> list[Plot]:
     """For each drug, one for each measure on show that has a value."""
     if responses.problem:
         return []
-    plots, curve = [], ["drug", "dose_unit"]
-    for drug, unit in responses.steps[curve].drop_duplicates().head(MOST_DRUGS_DRAWN).itertuples(index=False):
-        for measure in responses.shown:
-            rows = rows_of(responses, True, responses.with_beside(measure))
-            rows = rows[(rows["drug"] == drug) & (rows["dose_unit"] == unit)]
-            if rows[responses.column_for(measure)].isna().all():
+    drugs = responses.steps[["drug", "dose_unit"]].drop_duplicates().head(MOST_DRUGS_DRAWN)
+    plots = {drug: list[Plot]() for drug in drugs.itertuples(index=False, name=None)}
+    for measure in responses.shown if plots else []:
+        column, steps = (
+            responses.column_for(measure),
+            rows_of(responses, True, responses.with_beside(measure)),
+        )
+        summaries = summary(steps, True, column)
+        for drug, unit in plots:
+            rows, found = (
+                each[(each["drug"] == drug) & (each["dose_unit"] == unit)] for each in (steps, summaries)
+            )
+            if rows[column].isna().all():
                 continue
-            found = summary(rows, True, responses.column_for(measure))
             curves = _curves(responses, measure, found.assign(x=found["dose"]), drug_colour(drug))
             each = _each_subject(responses, measure, rows.assign(x=rows["dose"]))
             figure = against_dose(
                 curves, each, f"{drug} ({unit})" if unit else drug, *_scale(responses, measure)
             )
-            plots.append(Plot(responses.titled(f"{measure.quantity.title} under {drug}"), figure, ""))
-    return plots
+            plots[drug, unit].append(
+                Plot(responses.titled(f"{measure.quantity.title} under {drug}"), figure, "")
+            )
+    return [plot for of_one_drug in plots.values() for plot in of_one_drug]
 
 
 def key_to_plots(responses: Responses) -> str:
-    if responses.subject_count < 2:
-        return "Points are means over the usable beats."
-    thin = " Thin lines are single subjects." if responses.subject_count <= MOST_SUBJECTS_DRAWN else ""
-    return f"Points are means over subjects, and bars their 95% intervals.{thin}"
+    options, count = responses.options, responses.subject_count
+    sentences = {
+        "Points are means over the usable beats.": count == 1,
+        "Points are means over subjects, and bars their 95% intervals.": count > 1,
+        "Thin lines are single subjects.": 1 < count <= MOST_SUBJECTS_DRAWN,
+        "Calibration points are included, so likeness to the reference is no test of the method.": (
+            options.beside in SOURCES and options.scale == Scale.CALIBRATED
+        ),
+    }
+    return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
 def _scale(responses: Responses, measure: Measure) -> tuple[Wording, float | None]:
     """The wording, and the value that stands for no change."""
     level = 0 if responses.column_for(measure) != "value" else 100 if measure.is_relative else None
-    return Wording(measure.side_title, "", *responses.shown_as(measure), responses.label), level
+    stamp = "; ".join(filter(None, (measure.side_title, responses.label)))
+    return Wording(measure.side_title, "", *responses.shown_as(measure), stamp), level
 
 
 def _curves(responses: Responses, measure: Measure, found: pd.DataFrame, colour: str) -> list[Curve]:
@@ -73,7 +90,7 @@ def _curves(responses: Responses, measure: Measure, found: pd.DataFrame, colour:
     curves = []
     for side in responses.with_beside(measure):
         for number, (group, points) in enumerate(found[found["quantity"] == side.key].groupby("group")):
-            name = ": ".join(filter(None, (group, side.side_title))) or side.quantity.title
+            name = ": ".join(filter(None, (group, side.role))) or side.quantity.title
             alone = INK if side.is_beside else colour
             its_colour = alone if responses.options.by == NONE else PALETTE[number % len(PALETTE)]
             if points["mean"].notna().any():

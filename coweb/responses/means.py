@@ -22,22 +22,22 @@ class Averager:
 
     def __init__(self, analysis: Analysis, options: Options) -> None:
         self._analysis, self._options, self._beats = analysis, options, beats_of(analysis)
-        spans = pd.DataFrame(map(vars, spans_of(analysis.recording, options)))
-        parts = averaged_parts(spans, self._beats, options.window)
-        self._edges_s = parts["start_s"].to_numpy(), parts["end_s"].to_numpy()
+        spans = spans_of(analysis.recording, options)
+        self._edges_s = averaged_parts(spans, self._beats, options.window)
         self._means = SpanMeans(self._beats, *self._edges_s, np.ones(len(self._beats)))
-        self.spans = {name: column.to_numpy() for name, column in spans.items()} | {
+        self.spans = {name: [getattr(span, name) for span in spans] for name in vars(spans[0])} | {
             "start_s": self._edges_s[0],
             "end_s": self._edges_s[1],
             "beats": self._means.counts,
         }
 
     def pulse(self) -> dict[str, FloatArray]:
-        beats = self._beats.assign(pp_mmhg=self._beats["sap_mmhg"] - self._beats["dap_mmhg"])
-        return {
-            quantity.key: self._means.of(beats[quantity.column].to_numpy())
+        means = {
+            quantity.key: self._means.of(self._beats[quantity.column].to_numpy())
             for quantity in pulse_quantities(self._analysis)
+            if quantity.key != "pp"
         }
+        return means | ({"pp": means["sap"] - means["dap"]} if "sap" in means else {})
 
     def flows(self, side: str, scopes: dict[str, Scope], index_unit: str) -> dict[str, FloatArray]:
         """CO, SV, TPR and the index by a method or source. Raises `CannotCompareError` if it has none."""

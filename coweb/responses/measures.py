@@ -1,6 +1,7 @@
 """What can be averaged over a period: estimates of flow, and measurements of the pulse."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from coweb.agreement.scope import Scope
 from coweb.analyses.estimates import Scale
@@ -38,8 +39,13 @@ class Measure:
         return f"beside_{self.quantity.key}" if self.is_beside else self.quantity.key
 
     @property
+    def role(self) -> str:
+        """What tells it from the same quantity beside it."""
+        return self.side_title if self.is_beside or not self.side else "Estimate"
+
+    @property
     def title(self) -> str:
-        return f"{self.quantity.title}, {self.side_title}" if self.side else self.quantity.title
+        return f"{self.quantity.title}: {self.role}" if self.side else self.quantity.title
 
 
 def pulse_quantities(analysis: Analysis) -> tuple[Quantity, ...]:
@@ -47,7 +53,12 @@ def pulse_quantities(analysis: Analysis) -> tuple[Quantity, ...]:
 
 
 def index_of(analysis: Analysis) -> Quantity | None:
-    index = index_for(analysis.species, analysis.settings["weight_kg"], analysis.settings["height_cm"])
+    return _index(analysis.species, analysis.settings["weight_kg"], analysis.settings["height_cm"])
+
+
+@lru_cache(maxsize=1024)
+def _index(species: str, weight_kg: float | None, height_cm: float | None) -> Quantity | None:
+    index = index_for(species, weight_kg, height_cm)
     return replace(index, key="ci") if index else None
 
 

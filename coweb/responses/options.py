@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 NONE = "none"
 WINDOWS = {
-    "whole": "The whole of each",
+    "whole": "The whole",
     "last_half": "The second half",
     "last_minute": "The last minute",
     "runs": "10 to 15 clean beats",

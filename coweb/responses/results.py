@@ -182,8 +182,11 @@ class Responses:
         options, choices = self.options, self.choices
         scale = {Scale.CALIBRATED: ", calibrated", Scale.RELATIVE: ", as percent of baseline"}
         method = self.measures["co"].side_title + (scale.get(Scale(options.scale), ""))
-        beside = f" Beside it: {choices['beside'][options.beside]}." if options.beside != NONE else ""
-        return f"Flow: {method}.{beside} Averaged: {WINDOWS[options.window].lower()}."
+        beside = f", beside “{choices['beside'][options.beside]}”" if options.beside != NONE else ""
+        return (
+            f"Flow is by {method}{beside}. Means are over {WINDOWS[options.window].lower()} of each period "
+            "or step."
+        )
 
     @property
     def cautions(self) -> list[str]:

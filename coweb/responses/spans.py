@@ -11,6 +11,7 @@ from coweb.annotations.timeline import InfusionStep, baseline_of, infusion_steps
 from coweb.recordings.models import Recording
 from coweb.responses.options import Options
 from estimation.agreement import clean_runs
+from estimation.arrays import FloatArray
 
 MINUTE_S = 60.0
 
@@ -58,16 +59,14 @@ def spans_of(recording: Recording, options: Options) -> list[Span]:
     return spans + [span for curve in curves.values() for span in curve]
 
 
-def averaged_parts(spans: pd.DataFrame, beats: pd.DataFrame, window: str) -> pd.DataFrame:
-    """`start_s` and `end_s`, row for row. They are NaN for a span that has no clean run."""
-    edges = spans[["start_s", "end_s"]]
+def averaged_parts(spans: list[Span], beats: pd.DataFrame, window: str) -> tuple[FloatArray, FloatArray]:
+    """The start and the end of what is averaged. They are NaN for a span that has no clean run."""
+    start_s, end_s = np.array([(span.start_s, span.end_s) for span in spans]).T
     if window == "runs":
-        return clean_runs(beats, edges.dropna())[["start_s", "end_s"]].reindex(edges.index)
+        edges = pd.DataFrame({"start_s": start_s, "end_s": end_s})
+        runs = clean_runs(beats, edges.dropna()).reindex(edges.index)
+        return runs["start_s"].to_numpy(), runs["end_s"].to_numpy()
     # A span may run past the last beat, and its last minute is then the last one recorded.
-    end_s = edges["end_s"].clip(upper=beats["onset_s"].iloc[-1] + np.nan_to_num(beats["period_s"].iloc[-1]))
-    starts_s = {
-        "whole": edges["start_s"],
-        "last_half": (edges["start_s"] + end_s) / 2,
-        "last_minute": end_s - MINUTE_S,
-    }
-    return edges.assign(start_s=np.maximum(edges["start_s"], starts_s[window]))
+    last_s = np.minimum(end_s, beats["onset_s"].iloc[-1] + np.nan_to_num(beats["period_s"].iloc[-1]))
+    starts_s = {"whole": start_s, "last_half": (start_s + last_s) / 2, "last_minute": last_s - MINUTE_S}
+    return np.maximum(start_s, starts_s[window]), end_s

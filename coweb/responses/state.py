@@ -16,8 +16,9 @@ _LABELS = {
     "by": "Compare by",
     "baseline": "Baseline",
     "control": "Steps against",
-    "window": "Average",
+    "window": "Average over",
 }
+_FURTHER = ("scale", "beside", "baseline", "control")
 
 
 def options_in(query: QueryDict) -> Options:
@@ -32,3 +33,9 @@ class Menus(forms.Form):
         for name, title in _LABELS.items():
             if len(choices := responses.choices.get(name, {})) > 1:
                 self.fields[name] = forms.ChoiceField(label=title, choices=choices.items(), required=False)
+
+    def main(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in _FURTHER]
+
+    def further(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name in _FURTHER]

@@ -21,8 +21,9 @@ def rows_of(responses: Responses, of_steps: bool, measures: list[Measure]) -> pd
 def summary(rows: pd.DataFrame, of_steps: bool, *columns: str) -> pd.DataFrame:
     """With `<column>_subjects`, `_mean`, `_sd`, `_low` and `_high` for each of the columns."""
     summarise = dose_response if of_steps else group_means
+    labels = ["subject", "group", "quantity", *(["drug", "dose", "dose_unit"] if of_steps else ["condition"])]
     parts = [
-        summarise(rows, column)
+        summarise(rows[[*labels, column]], column)
         .drop(columns="note")
         .rename(columns={name: f"{column}_{name}" for name in _FIGURES})
         for column in columns

@@ -47,7 +47,7 @@ def _who(responses: Responses) -> list[Column]:
 def _short(measure: Measure) -> str:
     if not measure.is_beside:
         return measure.quantity.short
-    return f"{measure.quantity.short}, {measure.side_title.removeprefix('Reference') or 'reference'}"
+    return f"{measure.quantity.short}: {measure.role}"
 
 
 def each_span(responses: Responses, of_steps: bool) -> Table | None:
@@ -91,9 +91,7 @@ def group_table(responses: Responses, of_steps: bool, place: int) -> Table | Non
         return None
     rows = summary(rows, of_steps, "value", "change", "change_pct")
     rows = rows.sort_values("quantity", key=lambda keys: keys != measure.key, kind="stable")
-    rows["source"] = rows["quantity"].map(
-        {each.key: each.side_title if each.is_beside else "Estimate" for each in measures}
-    )
+    rows["source"] = rows["quantity"].map({each.key: each.role for each in measures})
     unit, decimals = measure.quantity.unit, measure.quantity.decimals
     columns = [
         *([Column("source", "From")] if len(measures) > 1 else []),

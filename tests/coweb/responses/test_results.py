@@ -101,12 +101,12 @@ def test_the_baseline_table_is_hills_table_1(cohort):
     by_title = {
         row[0]: dict(zip((each.title for each in table.columns), row, strict=True)) for row in table.values()
     }
-    estimated = by_title["Cardiac output, Pulse pressure formula (Hill), uncalibrated (L/min)"]
+    estimated = by_title["Cardiac output: Estimate (L/min)"]
     assert [estimated[name] for name in ("Men: n", "Men: mean", "Women: SD", "All: mean")] == approx(
         [3, 6, 0.6, 5.1]
     )
     assert estimated["p"] == approx(ttest_ind([4.8, 6.0, 7.2], [3.6, 4.2, 4.8], equal_var=False).pvalue)
-    assert by_title["Cardiac output, Reference (L/min)"]["All: mean"] == approx(4.5)
+    assert by_title["Cardiac output: Reference (L/min)"]["All: mean"] == approx(4.5)
     assert by_title["Age (years)"]["Women: mean"] == approx(23)
     assert by_title["Systolic pressure (mmHg)"]["Men: mean"] == approx(120)
 
