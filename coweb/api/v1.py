@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from django.conf import settings
+from django.views.decorators.http import require_safe
 from ninja import NinjaAPI
 from ninja.operation import Operation
 
@@ -75,6 +76,7 @@ api = Api(
     version="1",
     urls_namespace="api",
     docs_url=None,
+    docs_decorator=require_safe,
     auth=PersonalToken(),
     parser=StrictParser(),
     renderer=NullForMissing(),
