@@ -27,7 +27,7 @@ class Placed(Stored):
 class ReferenceIn(Body):
     """A measured `co_l_min` or `sv_ml`: from `start_s` to `end_s`, or for the minute before `time_s`."""
 
-    model_config = example(time_s=120, co_l_min=5.2, technique="thermodilution")
+    model_config = example(time_s=120, start_s=None, end_s=None, co_l_min=5.2, sv_ml=None, technique="fick")
 
     time_s: float | None = None
     start_s: float | None = None
