@@ -16,7 +16,6 @@ from tests.coweb.demo.following import follow, load_demos, open_study
 from tests.coweb.live import Installation
 
 IMAGES = Path(__file__).parent / "images"
-_TRENDS = "Figure 2"
 
 
 class Picture(NamedTuple):
@@ -44,7 +43,7 @@ PICTURES = (
 
 
 def save(png: bytes, name: str) -> None:
-    """A palette makes the file a third of the size. The octree keeps rare colours, such as a thin line's."""
+    """With a palette, chosen for coverage so that it keeps rare colours, such as a thin line's."""
     picture = Image.open(io.BytesIO(png)).convert("RGB")
     palette = picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE)
     palette.save(IMAGES / f"{name}.png", optimize=True)
@@ -53,7 +52,7 @@ def save(png: bytes, name: str) -> None:
 def take_trends(page: Page) -> None:
     """The whole page down to the foot of its plot, for the README."""
     open_study(page, "parlikar")
-    box = follow(page, _TRENDS).bounding_box()
+    box = follow(page, "Figure 2").bounding_box()
     assert box
     height = box["y"] + box["height"] + 16
     save(page.screenshot(full_page=True, clip={"x": 0, "y": 0, "width": 1280, "height": height}), "trends")

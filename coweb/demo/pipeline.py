@@ -78,10 +78,12 @@ def _add_subject(study: Study, simulated: DemoSubject, files: list[KeptFile], by
     )
     for source, file in zip(simulated.recordings, files, strict=True):
         recording = recordings.add_recording(subject, [file], by=by)
-        tables = {Reference: source.references, Infusion: source.infusions, Period: source.periods}
-        save_all(
-            [model(recording=recording, **asdict(row)) for model in tables for row in tables[model]], by=by
-        )
+        annotations = [
+            *(Reference(recording=recording, **asdict(row)) for row in source.references),
+            *(Infusion(recording=recording, **asdict(row)) for row in source.infusions),
+            *(Period(recording=recording, **asdict(row)) for row in source.periods),
+        ]
+        save_all(annotations, by=by)
 
 
 def _await_analyses(study: Study, attempt: Attempt) -> bool:

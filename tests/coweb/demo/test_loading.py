@@ -132,3 +132,15 @@ def test_the_guide_drops_links_to_a_subject_in_the_bin(load, as_owner):
 def test_a_link_holders_guide_leads_to_no_raw_samples(load):
     links = demo_guide(load("smith"), can_read=False)["links"]
     assert [counterpart.item for counterpart, _ in links] == ["Figure 2", "Figure 3", "Figure 4"]
+
+
+def test_what_leaves_a_demo_says_that_it_is_simulated(load, as_owner):
+    study = load("hill")
+    recording = Recording.objects.first()
+    for address in (
+        reverse("export_beats", args=[recording.pk], query={"format": "parquet"}),
+        reverse("study_agreement", args=[study.pk], query={"export": "pairs", "format": "csv"}),
+        reverse("study_responses", args=[study.pk], query={"export": "values", "format": "xlsx"}),
+    ):
+        assert "simulated" in as_owner.get(address)["Content-Disposition"], address
+    assert "(simulated)" in as_owner.get(reverse("study_report", args=[study.pk])).text
