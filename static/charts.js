@@ -89,9 +89,18 @@ export async function showRange(chart, range) {
   chart.removeAttribute("aria-busy");
 }
 
+// A saved picture has no caption, so it must itself say what its title warns of.
+function withCaveat({ data, layout }, title) {
+  const caveat = title.match(/\(([^()]*(?:simulated|in-sample)[^()]*)\)$/)?.[1];
+  const notes = layout.annotations ?? [];
+  if (!caveat || notes.some(({ text }) => /simulated|in-sample/i.test(text))) return { data, layout };
+  const corner = { xref: "paper", x: 1, xanchor: "right", yref: "paper", y: 0, yanchor: "top", yshift: -24 };
+  return { data, layout: { ...layout, annotations: [...notes, { text: caveat, showarrow: false, ...corner }] } };
+}
+
 function save(chart, format) {
   const plot = chart.querySelector(".plot");
-  Plotly.downloadImage(plot, {
+  Plotly.downloadImage(withCaveat(plot, chart.dataset.title), {
     format,
     filename: chart.dataset.title.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-"),
     width: PRINT_WIDTH_PX,

@@ -59,6 +59,8 @@ if ("drawn" in chart.dataset) follow();
 
 slider.addEventListener("input", () => plot.layout && markView(...viewAtSlider()));
 slider.addEventListener("change", () => plot.layout && showRange(chart, viewAtSlider()));
+// A click on the slider's own handle changes no value, yet from the whole recording it should go there.
+slider.addEventListener("click", () => chart.hasAttribute("aria-busy") || slider.dispatchEvent(new Event("change")));
 for (const button of jumps) button.addEventListener("click", () => showRange(chart, plot.layout.meta[button.dataset.jump]));
 for (const radio of document.querySelectorAll("[name=drag]")) radio.addEventListener("change", setDragMode);
 document.querySelector("[data-mark-view]")?.addEventListener("click", () => {

@@ -11,6 +11,7 @@ from coweb.charts.timeline import Panel, Shade, line
 from estimation.arrays import FloatArray
 
 _STRIP_CELLS = 300
+_LEAST_WEIGHT = 0.25
 _MOST_SHADED = 60
 
 
@@ -46,28 +47,47 @@ def flags_in_words(flags: str) -> str:
     return flags.replace("_", " ").replace(";", ", ")
 
 
-def _covered(stretches: pd.DataFrame, view_s: tuple[float, float]) -> tuple[FloatArray, pd.DataFrame]:
-    """The middles of the strip's cells that a stretch reaches into, and the first stretch in each."""
+def _cells(stretches: pd.DataFrame, view_s: tuple[float, float]) -> pd.DataFrame:
+    """The strip's cells that a stretch reaches into: time_s, the first one's flags, and `weight`.
+
+    The weight grows with the share that is bad, so that scattered beats do not look like a lost hour.
+    """
     edges_s = np.linspace(*view_s, _STRIP_CELLS + 1)
-    rows = np.searchsorted(stretches["end_s"].to_numpy(), edges_s[:-1], side="right")
-    hit = np.append(stretches["start_s"].to_numpy(), np.inf)[rows] < edges_s[1:]
-    return (edges_s[:-1] + edges_s[1:])[hit] / 2, stretches.iloc[rows[hit]]
+    start_s, end_s = stretches["start_s"].to_numpy(), stretches["end_s"].to_numpy()
+    rows = np.searchsorted(end_s, edges_s, side="right")
+    next_start_s = np.append(start_s, np.inf)[rows]
+    bad_before_s = np.append(0, np.cumsum(end_s - start_s))[rows] + np.maximum(edges_s - next_start_s, 0)
+    share = np.clip(np.diff(bad_before_s) / np.diff(edges_s), 0, 1)
+    hit = next_start_s[:-1] < edges_s[1:]
+    return pd.DataFrame(
+        {
+            "time_s": (edges_s[:-1] + edges_s[1:])[hit] / 2,
+            "flags": stretches["flags"].iloc[rows[:-1][hit]].to_numpy(),
+            "weight": _LEAST_WEIGHT + (1 - _LEAST_WEIGHT) * share[hit],
+        }
+    )
 
 
 def bad_strip(stretches: pd.DataFrame, view_s: tuple[float, float]) -> Panel:
-    time_s, found = _covered(stretches, view_s)
+    cells = _cells(stretches, view_s)
     trace = {
         "type": "scatter",
         "mode": "markers",
         "name": "Bad beats",
-        "x": values(time_s),
-        "y": [0] * len(time_s),
-        "text": [flags_in_words(flags) for flags in found["flags"]],
+        "x": values(cells["time_s"]),
+        "y": [0] * len(cells),
+        "text": [flags_in_words(flags) for flags in cells["flags"]],
         "hovertemplate": "%{text}",
-        "marker": {"symbol": "square", "size": 5, "color": FLAGGED},
+        "marker": {
+            "symbol": "square",
+            "size": 5,
+            "color": FLAGGED,
+            "opacity": values(cells["weight"], 2),
+            "line": {"width": 0},
+        },
         "legendrank": 2000,
     }
-    return Panel("", 8, [trace] if len(time_s) else [], {"visible": False, "range": [-1, 1]})
+    return Panel("", 8, [trace] if len(cells) else [], {"visible": False, "range": [-1, 1]})
 
 
 def bad_shades(stretches: pd.DataFrame) -> list[Shade]:
@@ -90,8 +110,12 @@ def overview(
     low, high = np.percentile(pressure[known], [1, 99])  # a flush must not flatten the rest
     y = np.clip(95 - 80 * (pressure - low) / max(high - low, 1.0), 12, 100)
     moves = np.where(np.append(False, known[:-1]), "L", "M")
+    cells = _cells(stretches, extent_s)
     steps = zip(moves[known], across(time_s)[known], y[known], strict=True)
     return {
         "pressure": "".join(f"{move}{x:.1f} {y:.0f}" for move, x, y in steps),
-        "bad": "".join(f"M{x - 1.7:.1f} 0h3.4v10h-3.4z" for x in across(_covered(stretches, extent_s)[0])),
+        "bad": "".join(
+            f"M{x - 1.7:.1f} 0h3.4v{10 * weight:.0f}h-3.4z"
+            for x, weight in zip(across(cells["time_s"].to_numpy()), cells["weight"], strict=True)
+        ),
     }

@@ -41,7 +41,7 @@ def own_wave(view: InView) -> Placed:
     signal, correction, name = view.pressure.signal, view.pressure.correction, view.pressure.row.name[:40]
     if not view.is_close:
         name += ", as recorded" if correction else ""
-        yield "pressure", view.wave(signal.drawn(*view.span_s, view.bins), name, INK, width=1)
+        yield "pressure", view.wave(signal.drawn(*view.span_s, view.bins), name, MUTED, width=1)
         return
     if "recorded" in view.layers:
         yield "pressure", view.wave(signal.read(*view.span_s), "As recorded", "#8793a0")
@@ -95,16 +95,18 @@ def modelled_waves(view: InView) -> Placed:
 
 def _modelled_flow(view: InView, flow_ml_s: Curve, name: str, estimate: Estimate) -> tuple[str, Trace]:
     """A human aorta's flow says nothing of an animal's, so until calibrated it has a panel without a unit."""
-    colour = estimate.method.colour
+    # The two models' flows can coincide, and the upper one must not hide the lower.
+    is_upper = estimate.method.name == "modelflow_lv" and view.pressure.ran("modelflow")
+    colour, line = estimate.method.colour, {"width": 1.5, "dash": "dot" if is_upper else "solid"}
     if estimate.scale is Scale.RELATIVE:
-        return "unscaled", view.wave(flow_ml_s, name, colour, width=1.5)
+        return "unscaled", view.wave(flow_ml_s, name, colour, **line)
     curve = flow_ml_s.times(view.flow_unit[1] / ML_S_PER_L_MIN)
     if estimate.scale is Scale.CALIBRATED:
         beats = view.beats
         factor = (estimate.absolute()["co_l_min"][beats.index] / beats[estimate.method.raw_column]).dropna()
         if len(factor):
             curve = curve.times(np.interp(curve.time_s, beats["onset_s"][factor.index], factor))
-    return "flow", view.wave(curve, f"{name}, {estimate.scale}", colour, width=1.5)
+    return "flow", view.wave(curve, f"{name}, {estimate.scale}", colour, **line)
 
 
 def beat_marks(view: InView) -> Placed:
