@@ -51,8 +51,10 @@ def holdout_for(assessment: Assessment) -> Holdout | None:
     ]
     if not (divisible := [count for count in counts if count > 1]):
         return None
+    count = min(divisible) // 2
     estimates = (each for analysis in scope.analyses for each in estimates_of(analysis).values())
-    schemes = {
-        each.calibration.scheme for each in estimates if each.calibration and each.method.name in methods
-    }
-    return Holdout(assessment, methods, schemes.pop() if len(schemes) == 1 else None, min(divisible) // 2)
+    records = [each.calibration for each in estimates if each.calibration and each.method.name in methods]
+    if records and all(record.summary["points"] <= count for record in records):
+        return None  # it would free no reference
+    schemes = {record.scheme for record in records}
+    return Holdout(assessment, methods, schemes.pop() if len(schemes) == 1 else None, count)

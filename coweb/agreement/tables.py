@@ -175,8 +175,11 @@ def valve_model(assessment: Assessment) -> Table | None:
     pooled = pairs.assign(subject="Pooled").groupby("subject").agg(**figures)
     totals = pd.concat([over_subjects, pooled] if len(subjects) > 1 else [pooled]).assign(is_total=True)
     rows = pd.concat([subjects.assign(is_total=False), totals]).reset_index(names="subject")
-    note = "A timing error is the time in aortic pressure minus the time in the valve model."
-    return assessment.table("valve", "The valve model by subject", columns, rows, [note])
+    notes = [
+        "A timing error is the time in aortic pressure minus the time in the valve model.",
+        "The model's Rao rests on uncalibrated flow; the calibrated Rao is that over the calibration factor.",
+    ]
+    return assessment.table("valve", "The valve model by subject", columns, rows, notes)
 
 
 def _league_rows(assessment: Assessment) -> pd.DataFrame:

@@ -97,7 +97,7 @@ def _results(assessment: Assessment, page_number: int, links: bool) -> dict[str,
         "headline": headline(assessment),
         "plots": plots,
         "course_page": page,
-        "courses": plots.courses(page.number),
+        "courses": plots.courses(page.number) if len(assessment.pairs) > len(assessment.parts) else None,
         "tables": tables_of(
             assessment, ["valve", "sites", *(["breakdown"] if len(assessment.parts) > 1 else [])]
         ),

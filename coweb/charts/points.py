@@ -90,7 +90,7 @@ def stamped(traces: list[Trace], stamp: str, height: int = 420, **layout: Any) -
         "y": 0,
         "yref": "container",
         "yanchor": "bottom",
-        "itemsizing": "constant",
+        "itemsizing": "constant" if all(trace["mode"] == "markers" for trace in traces) else "trace",
     }
     return figure(traces, height, **{"legend": legend, **layout})
 

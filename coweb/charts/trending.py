@@ -36,11 +36,7 @@ def four_quadrant(points: pd.DataFrame, trending: Trending, wording: Wording) ->
         ],
         annotations=[
             remark(
-                f"{text}<br>Exclusion zone {_amount(found.zone, unit)}",
-                0.01,
-                1,
-                xanchor="left",
-                yanchor="top",
+                f"{text}. Exclusion zone {_amount(found.zone, unit)}", 0, 1, xanchor="left", yanchor="bottom"
             )
         ],
     )

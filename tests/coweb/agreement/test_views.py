@@ -91,6 +91,13 @@ def test_one_click_calibrates_a_study(as_owner, study, add_subject):
     assert list(assessment.pairs.estimate) == approx([3, 5, 6, 7])
 
 
+def test_a_calibration_that_would_free_nothing_is_not_offered(as_owner, add_subject):
+    recording = add_subject("A", [4, 4, 6, 8], [2, 2, 3, 5], calibrate_on=2)
+    Period.objects.create(recording=recording, name="Rest", start_s=0, end_s=200)
+    text = text_of(as_owner, recording, pairing="period")
+    assert "Show in-sample figures" in text and "Calibrate on the first" not in text
+
+
 def test_a_lone_reference_cannot_be_split(as_owner, add_subject):
     text = text_of(as_owner, add_subject("A", [4, 5], [4, ""], calibrate_on=1))
     assert "Calibrate on the first" not in text and "add references" in text
