@@ -52,11 +52,11 @@ def overview(courses: Sequence[Course], title: str, colour: str, stamp: str) -> 
         traces.append(
             {
                 "type": "scatter",
-                "mode": "lines" if len(course.time_s) > _BINS else "lines+markers",
+                "mode": "lines+markers" if means["value"].hasnans else "lines",  # a lone value makes no line
                 "connectgaps": len(course.time_s) <= _BINS,
                 **{"x": values(means["time_s"] / unit_s), "y": values(means["value"])},
                 **{"xaxis": f"x{number}", "yaxis": f"y{number}", "name": name},
-                **{"line": {"color": colour, "width": 1.1}, "marker": {"size": 3}},
+                **{"line": {"color": colour, "width": 1.1}, "marker": {"size": 4}},
             }
         )
     names.append(remark(title, 0, 0.5, textangle=-90, xanchor="right", yanchor="middle", xshift=-32))

@@ -1,6 +1,6 @@
 """What a report is written from."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -88,7 +88,12 @@ class Material:
         return f"{name} ({self.label})" if self.label else name
 
     def table(
-        self, key: str, name: str, columns: Sequence[Column], rows: Sequence[dict[str, object]], *notes: str
+        self,
+        key: str,
+        name: str,
+        columns: Sequence[Column],
+        rows: Sequence[Mapping[str, object]],
+        *notes: str,
     ) -> Table:
         """Without the columns that are empty throughout."""
         frame = pd.DataFrame(rows, columns=[column.key for column in columns])

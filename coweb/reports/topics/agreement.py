@@ -98,7 +98,7 @@ def _pairs(material: Material) -> Iterator[str]:
         if name.casefold() == options.period
         else f"each {options.period} period"
     )
-    lengths = {"section": duration(options.section_s), "every": duration(options.every_s)}
+    lengths = {"section": duration(options.section_s), "every": duration(options.every_s).replace(".0 ", " ")}
     yield PAIRINGS_IN_WORDS[options.pairing].format(period=period, **lengths) + "."
     if options.in_sample:
         yield "Calibration points were kept in, so the figures are in-sample."
@@ -130,7 +130,7 @@ def _statistics(assessment: Assessment) -> Iterator[str]:
         yield "Normality was tested by the Kolmogorov-Smirnov test with Lilliefors's correction."
     if assessment.against_no_change_pct:
         yield f"The estimate was also set against assuming no change: {assessment.baseline_rule.lower()}."
-    if _has_trending(assessment):
+    if assessment.trending.changes:
         quadrant, polar, unit = (
             assessment.trending.four_quadrant,
             assessment.trending.polar,
@@ -166,6 +166,8 @@ def _result(assessment: Assessment) -> Iterator[str]:
         f"Over {counted(found.pairs, 'pair')} from {counted(found.subjects or 1, 'subject')}, the "
         f"{'median ' * (found.limits == 'percentile')}bias was {between(found.bias)}{unit}{interval}{limits}."
     )
+    if assessment.is_beat_to_beat and found.limits == "plain":
+        yield "Neighbouring beats are not independent, so the intervals are too narrow."
     if unanswered := len(assessment.pairs) - found.pairs:
         yield f"The method gave no estimate for another {unanswered:,}."
     if found.percentage_error_pct is not None:
@@ -193,7 +195,5 @@ def _left_out(assessment: Assessment) -> list[str]:
 
 def _plots(assessment: Assessment) -> list[list[Plot]]:
     plots = Plots(assessment)
-    rows = [[plots.bland_altman()], [plots.scatter()]]
-    if _has_trending(assessment):
-        rows.append([plot for plot in (plots.four_quadrant(), plots.polar()) if plot])
-    return rows
+    of_changes = (plots.four_quadrant(), plots.polar()) if _has_trending(assessment) else ()
+    return [[plot] for plot in (plots.bland_altman(), plots.scatter(), *of_changes) if plot]

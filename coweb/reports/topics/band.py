@@ -43,14 +43,15 @@ def part(material: Material) -> Part | None:
     if material.is_one_recording:
         tables += Details(records[0]).learned()
     title = "The fused estimate and its band" if method.name == "fused" else "The prediction band"
-    return Part(title, list(_method(material, records)), list(_result(rows)), details=tables)
+    is_tested = any(row["tested"] for row in rows)
+    return Part(title, list(_method(material, records, is_tested)), list(_result(rows)), details=tables)
 
 
 def _with_band(material: Material, method: str) -> list[Calibration]:
     return [record for record in material.calibrations.get(method, []) if record.fitted.posterior]
 
 
-def _method(material: Material, records: list[Calibration]) -> Iterator[str]:
+def _method(material: Material, records: list[Calibration], is_tested: bool) -> Iterator[str]:
     method = METHODS[records[0].method]
     if method is not material.method:
         yield f"A further, fused estimate was made from {method.summary} ({source_of(method)})."
@@ -58,9 +59,11 @@ def _method(material: Material, records: list[Calibration]) -> Iterator[str]:
     yield (
         "The Bayesian model's features were heart rate, mean pressure, pulse pressure, the form of the "
         "pulse and, on a waveform, ejection time. It gave every value a 95% prediction band for a new "
-        "reference, which widens away from the calibrated states. The band was tested on the references "
-        "that shared no time with a calibration point. The model has not been validated clinically."
+        "reference, which widens away from the calibrated states. The model has not been validated "
+        "clinically."
     )
+    if is_tested:
+        yield "The band was tested on the references that shared no time with a calibration point."
 
 
 def _row(record: Calibration) -> dict[str, Any]:

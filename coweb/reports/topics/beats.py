@@ -20,6 +20,7 @@ def part(material: Material) -> Part:
     rows = listed(("beats" if each.channel_number else "readings" for each in analyses), "or")
     extent = spanned((each.usable_pct for each in analyses), 1)
     in_each = f"; the share in single pressures was {extent}%" if " to " in extent else ""
+    rows += " at all sites" * material.scope.has_several_sites
     result = f"Of {total:,} {rows}, {usable:,} ({number(100 * usable / total)}%) were usable{in_each}."
     tables = [_reasons(material, total)] if usable < total else []
     return Part("Beats", list(_method(material)), [result], _warnings(material), tables=tables)
@@ -30,7 +31,7 @@ def _method(material: Material) -> Iterator[str]:
     if any(each.site != "lv" for each in waves):
         yield (
             "Arterial beats were detected from their upstrokes. The onset was located by a shear transform, "
-            "and the end of systole by a weighted second derivative adapted from Balmer et al. 2021."
+            "and the end of systole by a weighted second derivative (adapted from Balmer et al. 2021)."
         )
     if any("modelflow_lv" in each.parameters for each in waves):
         yield (

@@ -22,7 +22,7 @@ _RULES = {
 }
 _SOURCES = {
     "entered": "separate measurements",
-    "beats": "the flow recorded with each beat",
+    "beats": "the flow or CO in the file for each beat or reading",
     "monitor": "a monitor's channel",
 }
 
@@ -38,7 +38,8 @@ def part(material: Material) -> Part:
         for each in fitted
         if len(each.fitted.points) > 1 and (error := each.summary["in_sample_rmsne_pct"])
     ]
-    result = [f"{counted(len(records), 'recording')} had a calibration."] * (not material.is_one_recording)
+    share = f"The method was calibrated in {len(records)} of the {len(material.recordings)} recordings."
+    result = [] if material.is_one_recording else [share]
     if errors_pct:
         result.append(
             "At the calibration points themselves the error (RMSNE) was "
@@ -86,7 +87,7 @@ def _references(records: list[Calibration]) -> Iterator[str]:
     yield f"The references were {sources} ({techniques_in_words(techniques)})."
     entered = [record.fitted.points for record in records if record.source == "entered"]
     if any((points["technique"] == "thermodilution").any() for points in entered):
-        yield "Bolus injections within 5 min of one another were averaged into one reference."
+        yield "Any bolus injections within 5 min of one another were averaged into one reference."
     if any(points["time_s"].notna().any() for points in entered):
         yield "A reference given at a single time was paired with the beats of the minute before it."
     if monitored := [record.analysis.recording for record in records if record.source == "monitor"]:
@@ -140,10 +141,11 @@ def _table(material: Material, records: list[Calibration]) -> Table:
     rows = [
         {
             **record.summary,
+            **({} if record.summary["points"] > 1 else {"in_sample_rmsne_pct": None}),  # one always fits
             "name": material.name_of(record.analysis),
             "scheme": Worded(record).scheme + (", carried" if record.is_carried else ""),
             "coefficients": "; ".join(
-                f"{each.title} {each.value} {each.unit}" for each in Worded(record).coefficients
+                f"{each.title} = {each.value} {each.unit}" for each in Worded(record).coefficients
             ),
             "made": f"{record.created_at:%Y-%m-%d}",
         }

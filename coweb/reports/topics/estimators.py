@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from coweb.analyses.findings import findings_of
 from coweb.analyses.models import Analysis
+from coweb.analyses.tables import beats_of
 from coweb.exports.tables import Column, Table
 from coweb.reports.citations import source_of
 from coweb.reports.material import Material
@@ -38,7 +39,7 @@ def _others(material: Material) -> list[str]:
 
 def _method(material: Material, others: list[Method]) -> Iterator[str]:
     method, chosen = material.method, material.chosen
-    site = f" from {chosen[0].site_title.lower()} pressure" if _is_one_of_several_sites(material) else ""
+    site = f" of {chosen[0].site_title.lower()} pressure" if _is_one_of_several_sites(material) else ""
     yield f"Cardiac output (CO) was estimated for each usable beat{site} {_described(method, chosen)}"
     for reason, count in _not_run(material).items():
         yield f"It gave no estimate in {counted(count, 'recording')}, where it {reason}."
@@ -48,6 +49,12 @@ def _method(material: Material, others: list[Method]) -> Iterator[str]:
         if "rao_source" in (found := each.findings.get(method.name, {}))
     ]:
         yield f"The source of the valve's resistance was: {tallied(sources)}."
+    if method.name == "windkessel3" and (measured := sum("cvp_mmhg" in beats_of(each) for each in chosen)):
+        yield (
+            f"Venous pressure was measured in {counted(measured, 'recording')}, where the stated value "
+            "served "
+            "only for beats without a plausible reading."
+        )
     for other in others:
         yield f"For comparison, it was also estimated {_described(other, material.analyses)}"
     resistance = (
@@ -89,7 +96,7 @@ def _parameters(method: Method, analyses: list[Analysis]) -> str:
     ran = [each for each in analyses if method.name in each.parameters]
     has_animals = any(each.species != "human" for each in ran)
     return "; ".join(
-        f"{in_sentence(parameter.label)}, {_values(parameter, values)}"
+        f"{in_sentence(parameter.label)} = {_values(parameter, values)}"
         for parameter in method.parameters
         if has_animals or not parameter.name.startswith("human_")
         if (
@@ -133,7 +140,7 @@ def _findings(material: Material) -> Table | None:
 
 def _estimators(material: Material) -> Table | None:
     ranked = set(material.assessment.league["method"])
-    rows: list[dict[str, object]] = [
+    rows = [
         {
             "title": method.title,
             "summary": f"{method.summary[0].upper()}{method.summary[1:]} ({source_of(method)})",

@@ -43,8 +43,8 @@ def _correction(analysis: Analysis) -> str:
 def _method(checked: list[Analysis]) -> Iterator[str]:
     yield (
         "Waveforms were searched for fast-flush tests, whose ringing was fitted as a second-order system for "
-        "its natural frequency and damping ratio, and judged by an approximation of the chart of Gardner "
-        "1981. Arterial pulses were also screened for shapes that suggest over- or under-damping."
+        "its natural frequency and damping ratio, and judged by an approximation of Gardner's chart "
+        "(Gardner 1981). Arterial pulses were also screened for shapes that suggest over- or under-damping."
     )
     corrections = {each.recording_id: _correction(each) for each in checked if _correction(each)}
     if not corrections:

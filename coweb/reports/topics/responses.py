@@ -44,13 +44,12 @@ def part(material: Material) -> Part | None:
         for reason, count in reasons.items()
     ]
     doses = dose_plots(responses)
-    rows = [[plot] for plot in period_plots(responses)] + [
-        doses[first : first + 2] for first in range(0, len(doses), 2)
-    ]
+    periods = [replace(plot, note=key_to_plots(responses)) for plot in period_plots(responses)]
+    rows = [[plot] for plot in periods] + [doses[first : first + 2] for first in range(0, len(doses), 2)]
     return Part(
         "Responses",
         list(_method(responses)),
-        [key_to_plots(responses)] if rows else [],
+        [key_to_plots(responses)] if doses and not periods else [],
         [*responses.cautions, *gaps],
         rows,
         [_for_paper(table) for table in tables_of(responses, keys)],

@@ -59,7 +59,7 @@ def _traits(subjects: list[Subject]) -> Iterator[str]:
 def _signals(material: Material) -> Iterator[str]:
     waves = [each for each in material.analyses if each.channel_number]
     if waves:
-        sites = tallied(
+        sites = (listed if material.is_one_recording else tallied)(
             "left ventricular" if each.site == "lv" else each.site or "arterial" for each in waves
         )
         rates = [rate for each in waves if (rate := _rate_hz(each))]
@@ -71,7 +71,7 @@ def _signals(material: Material) -> Iterator[str]:
     lengths_s = sorted(recording.duration_s for recording in material.recordings)
     if lengths_s[0]:
         which = "The recording" if material.is_one_recording else "Recordings"
-        yield f"{which} lasted {listed(map(duration, (lengths_s[0], lengths_s[-1])), 'to')}."
+        yield f"{which} spanned {listed(map(duration, (lengths_s[0], lengths_s[-1])), 'to')}."
 
 
 def _rate_hz(analysis: Analysis) -> float | None:

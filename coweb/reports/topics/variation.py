@@ -59,7 +59,8 @@ def part(material: Material) -> Part | None:
 def _result(rows: list[dict[str, Any]], given: list[dict[str, Any]]) -> list[str]:
     if not given:
         return [
-            f"Variation was withheld throughout: {listed((in_sentence(row['why']) for row in rows), 'or')}."
+            "Variation was withheld throughout, mostly because "
+            f"{listed((in_sentence(row['why']) for row in rows), 'or')}."
         ]
     medians = (
         f"{name} {median_and_range(values, 1, unit)}"

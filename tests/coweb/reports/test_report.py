@@ -48,7 +48,7 @@ def test_the_methods_state_what_was_used_and_nothing_else(as_owner, recording, o
         "radial pressure, sampled at 125 Hz",
         "excluded 1 stretch, 10 s in all",
         "a line of 18 Hz with a damping ratio of 0.3",
-        "window, 61 beats; beat-to-beat term, off",
+        "window = 61 beats; beat-to-beat term = off",
         "minimises the root-mean-square normalised error",
         "7 points, spread evenly",
         "10 s in every 20 s",
