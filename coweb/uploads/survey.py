@@ -1,5 +1,6 @@
 """The job's second stage: find out what the files are, and propose what to make of them."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
@@ -23,6 +24,7 @@ from estimation.progress import Progress, part_of
 # A larger file is surely a recording. Unless it may hold several subjects, reading it once is enough.
 OPENED_UP_TO_BYTES = 50 * 10**6
 _LONGEST_TYPED_TABLE_BYTES = 100_000
+_WHOLE_NUMBER = re.compile(r"^(\d+)\.0$")  # as pandas and R save a numeric code
 _TABLE_FORMATS = ("delimited", "excel")
 _TITLES = {each.name: each.title for each in formats.FORMATS}
 
@@ -100,7 +102,7 @@ class _Group:
             proposal.has_reference = any(map(contents.with_role, (Role.REFERENCE_CO, Role.REFERENCE_SV)))
             remarks = [] if self._roles_are_known(contents) else [_open_roles(contents)]
             if label and contents.format in _TABLE_FORMATS:
-                table = table or tables.LongTable(path, contents.parts)
+                table = table or tables.LongTable(path, contents.parts, self.answers)
                 proposal.details, proposal.periods = table.details.get(label, {}), table.periods_of(contents)
                 remarks.append(table.remarks.get(label, ""))
             proposal.remark = storable(" ".join(filter(None, remarks)))
@@ -155,10 +157,11 @@ def _name(upload: Upload, proposals: Sequence[Proposal]) -> None:
     otherwise = known[0] if is_awaited and len(whole) == 1 else ""
     for proposal, code in zip(whole, codes_for([each.name for each in whole], known, otherwise), strict=True):
         proposal.code = upload.subject_code or code
-    labels = Counter(spelling(label) for label in {proposal.part for proposal in proposals})
+    codes = {proposal.part: _WHOLE_NUMBER.sub(r"\1", proposal.part) for proposal in proposals}
+    labels = Counter(map(spelling, codes.values()))
     for proposal in proposals:
         proposal.title = PurePosixPath(proposal.name).name
-        if label := proposal.part:
+        if label := codes[proposal.part]:
             is_distinct = labels[spelling(label)] == 1 and label not in known
             proposal.code = (by_spelling.get(spelling(label), label) if is_distinct else label)[
                 :MAX_CODE_LENGTH

@@ -4,25 +4,26 @@ import csv
 import io
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from coweb.annotations.importing import MAX_TABLE_BYTES
-from estimation.errors import InputError
+from estimation.errors import AmbiguousInputError, InputError
 from estimation.formats.annotations import KINDS, Parsed, read_annotations
 from estimation.formats.annotations.grid import Grid, find_grid
 from estimation.formats.format import HEAD_BYTES
 from estimation.formats.recording import Recording as Contents
-from estimation.formats.text.cells import is_missing
+from estimation.formats.text.cells import is_missing, parse_number, plain
 from estimation.formats.text.decoding import decode, is_text
 from estimation.formats.text.sheets import is_workbook
 from estimation.formats.text.titles import kind_of, split_title, words
 from estimation.formats.vocabulary import Meaning, meanings
 
 _PHASE_TITLES = ("phase", "period", "condition", "task", "stage")
+_Values = dict[object, str]  # by what they mean, so that 20 and 20.0, or Sham and sham, are one
 
 
 def _head(path: Path) -> bytes:
@@ -81,14 +82,20 @@ def _has_pulse_pressure(grid: Grid) -> bool:
 class LongTable:
     """The subjects' details and the protocol's phases, where a table repeats them on every row."""
 
-    def __init__(self, path: Path, labels: Sequence[str]) -> None:
+    def __init__(self, path: Path, labels: Sequence[str], answers: Mapping[str, str]) -> None:
         self.details: dict[str, dict[str, Any]] = {}
         self.remarks: dict[str, str] = {}
         self._phases: set[str] = set()
         top = _by_subject(_grid(_top(path), "subjects"))
         if not top or (len(top.positions) < 2 and _phase_column(top) is None):
             return
-        if grid := _by_subject(_grid(path, "subjects")):
+        try:
+            grid = _by_subject(find_grid(path, "subjects", KINDS["subjects"].fields, answers))
+        except AmbiguousInputError:
+            raise
+        except InputError:  # too long
+            grid = None
+        if grid:
             self._take_details(grid, labels)
             self._take_phases(grid)
         else:
@@ -163,8 +170,8 @@ def _phase_column(grid: Grid) -> int | None:
     return next((place for place, title in enumerate(grid.titles) if words(title) in _PHASE_TITLES), None)
 
 
-def _values_by_subject(grid: Grid) -> dict[str, dict[str, set[str]]]:
-    seen = defaultdict[str, dict[str, set[str]]](lambda: defaultdict(set))
+def _values_by_subject(grid: Grid) -> dict[str, dict[str, _Values]]:
+    seen = defaultdict[str, dict[str, _Values]](lambda: defaultdict(dict))
     label = ""
     for _, cells in grid.rows:
         given = {field: cells[place] for field, place in grid.positions.items() if place < len(cells)}
@@ -172,7 +179,7 @@ def _values_by_subject(grid: Grid) -> dict[str, dict[str, set[str]]]:
         values = seen[label]
         for field, text in given.items():
             if not is_missing(text) or (field == "group" and text.lower() == "none"):
-                values[field].add(text)
+                values[field].setdefault(parse_number(text) or plain(text).casefold().rstrip("."), text)
     return dict(seen)
 
 
@@ -180,8 +187,8 @@ def _title_with_unit(grid: Grid, field: str) -> str:
     return f"{field} ({unit})" if (unit := grid.units[grid.positions[field]]) else field
 
 
-def _only(values: set[str]) -> str:
-    return next(iter(values)) if len(values) == 1 else ""
+def _only(values: _Values) -> str:
+    return next(iter(values.values())) if len(values) == 1 else ""
 
 
 def _parsed(kind: str, titles: list[str], rows: Iterable[Sequence[Any]]) -> Parsed:

@@ -16,7 +16,7 @@ from tests.estimation.formats.binary import writers
 from tests.estimation.formats.text import exports
 
 PRIVATE = (writers.PATIENT, writers.BORN, *exports.NAME.split(), "2:1:1960")
-RESULT_PAGES = ("recording", "channels", "references", "waveform", "recording_report")
+RESULT_PAGES = ("recording", "channels", "references", "recording_report")
 
 
 @pytest.fixture

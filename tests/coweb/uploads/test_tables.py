@@ -39,6 +39,19 @@ def test_a_long_table_gives_subjects_with_their_details_and_periods(as_owner, st
     ]
 
 
+def test_one_value_spelt_two_ways_is_one_value(as_owner, study):
+    table = LONG.replace("V1;Control;F;21;132,3;Stress", "V1;CONTROL.;f;21,0;132,3;Stress")
+    confirm(as_owner, drop(as_owner, study, {"all.csv": table.replace("V2", "2.0").encode()}))
+    assert details(study) == [("2", "Trained", "male", 30), ("V1", "Control", "female", 21)]
+
+
+def test_groups_in_an_unknown_code_page_are_asked_about(as_owner, study):
+    upload = drop(as_owner, study, {"all.csv": LONG.replace("Control", "Контроль").encode("cp1251")})
+    answer(as_owner, upload.proposals.get(), "cp1251")
+    confirm(as_owner, upload)
+    assert details(study)[0] == ("V1", "Контроль", "female", 21)
+
+
 def test_details_never_replace_what_was_typed(as_owner, study):
     study.subjects.create(code="v01", age_years=22)
     confirm(as_owner, drop(as_owner, study, {"all.csv": LONG.encode()}))
