@@ -23,7 +23,7 @@ from coweb.studies.models import Study
 
 
 def query_for(options: Any, **described: Any) -> Any:
-    """A parameter for each field of the dataclass, with its type and default, and a `Field` to describe it."""
+    """A parameter for each field of the dataclass, with its type and default. Each may have a `Field`."""
     parameters: dict[str, Any] = {
         each.name: (Annotated[each.type, described.get(each.name)], each.default) for each in fields(options)
     }

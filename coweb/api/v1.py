@@ -1,6 +1,7 @@
 """Version 1 of the API. What it offers must keep working: add to it, and change nothing."""
 
 from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -10,7 +11,8 @@ from ninja import NinjaAPI
 from ninja.operation import Operation
 
 from coweb.api.authentication import PersonalToken
-from coweb.api.errors import ERRORS, REFUSALS, Error, RefusalError
+from coweb.api.description import completed
+from coweb.api.errors import REFUSALS, RefusalError
 from coweb.api.wire import NullForMissing, StrictParser, refusing_unknown_parameters
 
 # The modules of `routes`, in the order in which the description shows them.
@@ -30,41 +32,19 @@ ROUTES = [
     "responses",
 ]
 
-DESCRIPTION = """\
-Cardiac output from pressure recordings. For research only.
-
-- Send a personal token as `Authorization: Bearer TOKEN`. It reaches one lab, as far as your role does.
-- A token may make {limit} requests a minute. Beyond that the answer is 429, with `Retry-After` in seconds.
-- A field's name ends in its unit. Times are seconds from the recording's start. A missing value is `null`.
-- A list comes in pages of `items`. Follow `next` until it is `null`.
-- A PATCH changes only the fields that it names.
-- Long work is a job. Ask for it until its `state` is neither `queued` nor `running`.
-"""
-_RETRY_AFTER = {"description": "Seconds to wait.", "required": True, "schema": {"type": "integer"}}
-
 
 class Api(NinjaAPI):
     def get_openapi_operation_id(self, operation: Operation) -> str:
         return operation.view_func.__name__
 
     def get_openapi_schema(self, **options: Any) -> Any:
-        """With the errors, which every route shares."""
-        description = super().get_openapi_schema(**options)
-        description["info"]["description"] = DESCRIPTION.format(limit=settings.API_REQUESTS_PER_MINUTE)
-        error = Error.model_json_schema(ref_template="#/components/schemas/{model}")
-        description["components"]["schemas"] |= {**error.pop("$defs"), "Error": error}
-        content = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
-        listed = "\n".join(f"- {status} `{code}`" for status, (code, _) in ERRORS.items() if status < 500)
-        shared = {
-            "429": {"description": ERRORS[429][1], "headers": {"Retry-After": _RETRY_AFTER}},
-            "4XX": {"description": f"Refused:\n{listed}"},
-            "5XX": {"description": "The server failed, or its disk is full."},
-        }
-        for operations in description["paths"].values():
-            for operation in operations.values():
-                operation["summary"] = operation["summary"].capitalize()
-                operation["responses"] |= {key: each | {"content": content} for key, each in shared.items()}
-        return description
+        return _description(settings.API_REQUESTS_PER_MINUTE)
+
+
+@cache
+def _description(requests_per_minute: int) -> dict[str, Any]:
+    """Made once, since that takes a while and anyone may ask for it."""
+    return completed(NinjaAPI.get_openapi_schema(api), requests_per_minute)
 
 
 def _answer_with(refusal: Callable[[Any], RefusalError]) -> Callable[..., Any]:
