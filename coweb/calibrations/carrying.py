@@ -42,8 +42,10 @@ def carry_again(old: Calibration, analysis: Analysis) -> Calibration:
 
 def source_of(record: Calibration) -> Analysis | None:
     """The analysis that a carried record was fitted on, unless its recording has been deleted."""
+    if record.origin_id is None:
+        return None
     return Analysis.objects.filter(
-        calibrations__pk=record.origin_id, calibrations__isnull=False, recording__in=Recording.objects.all()
+        calibrations=record.origin_id, recording__in=Recording.objects.all()
     ).first()
 
 

@@ -63,7 +63,7 @@ def _page(
     comparison = compare_records(analysis, history, request.GET.getlist("compare"))
     learned = details.learned() if details else []
     points, advice = (details.points(), details.advice()) if details else (None, None)
-    tables = filter(None, (*learned, points, advice, comparison and comparison.table))
+    tables = filter(None, (*learned, points, advice, comparison.table if comparison else None))
     if export := requested_export(request, recording.study, tables):
         return export
     active = [each.calibration for each in estimates.values() if each.calibration]
