@@ -2,7 +2,6 @@ from django.db import models
 
 from coweb.records import Record
 from coweb.studies.models import Study
-from estimation.simulation.studies import DEMO_STUDIES, DemoStudy
 
 
 class Demo(Record):
@@ -15,7 +14,3 @@ class Demo(Record):
 
     def __str__(self) -> str:
         return f"demo of {self.paper}"
-
-    @property
-    def design(self) -> DemoStudy:
-        return DEMO_STUDIES[self.paper]

@@ -30,7 +30,7 @@ from coweb.studies.models import Study, Subject
 from estimation.calibration import Choice
 from estimation.channel import Role
 from estimation.errors import InputError
-from estimation.simulation.studies import DemoRecording, DemoSubject
+from estimation.simulation.studies import DEMO_STUDIES, DemoRecording, DemoSubject
 
 _LOOK_EVERY_S = 0.3
 _TRAITS = ("code", "group", "species", "sex", "age_years", "weight_kg", "height_cm")
@@ -53,10 +53,10 @@ def load_study(attempt: Attempt) -> None:
 
 
 def _add_subjects(demo: Demo, attempt: Attempt) -> None:
-    progress, count = attempt.stage("Simulating the subjects"), demo.design.size
-    while demo.subjects_added < count:
-        progress(demo.subjects_added / count)
-        simulated = demo.design.make_subject(demo.subjects_added + 1, False)
+    design, progress = DEMO_STUDIES[demo.paper], attempt.stage("Simulating the subjects")
+    while demo.subjects_added < design.size:
+        progress(demo.subjects_added / design.size)
+        simulated = design.make_subject(demo.subjects_added + 1, False)
         files = [_written(demo.study, recording) for recording in simulated.recordings]
         with attempt.committing():
             _add_subject(demo.study, simulated, files, attempt.job.created_by)
@@ -130,7 +130,7 @@ def _go_to_back_of_queue(study: Study, attempt: Attempt) -> None:
 
 def _calibrate(demo: Demo, attempt: Attempt) -> None:
     """Every method by its default scheme, then the paper's method by the paper's."""
-    design, progress = demo.design, attempt.stage("Calibrating")
+    design, progress = DEMO_STUDIES[demo.paper], attempt.stage("Calibrating")
     if design.scheme is None:
         return
     choice = Choice("spread", design.points) if design.points else Choice()

@@ -37,12 +37,14 @@ def demo_progress(user: User) -> dict[str, Any]:
 def _progress(demo: Demo) -> dict[str, Any]:
     """A subject counts once when simulated and once when analysed. Calibrating is the last step."""
     analysed = demo.study.subjects.filter(recordings__job__state=Job.State.DONE).distinct().count()
+    size = DEMO_STUDIES[demo.paper].size
     return {
         "demo": demo,
+        "size": size,
         "job": demo.study.jobs.filter(kind=JOB_KIND).latest("created_at"),
         "analysed": analysed,
         "steps_done": demo.subjects_added + analysed,
-        "steps": 2 * demo.design.size + 1,
+        "steps": 2 * size + 1,
     }
 
 
