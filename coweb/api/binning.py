@@ -5,13 +5,14 @@ from typing import Any
 from django.http import HttpRequest
 from ninja import Router
 
-from coweb.api.naming import address_of_one, named
+from coweb.api.naming import address_of_one, id_of, named
 from coweb.sharing import bin
 from coweb.sharing.access import get_binned, get_deletable, user_of
 
 
 def add_bin_routes(router: Router, model: type[bin.Binnable], many: str, out: Any) -> None:
-    address, its_id = address_of_one(model, many)
+    address = address_of_one(model, many)
+    its_id: Any = id_of(model)
 
     @router.delete(address, response={204: None})
     @named(f"delete_{model._meta.model_name}")

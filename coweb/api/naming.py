@@ -20,7 +20,11 @@ def named(name: str) -> Callable[[View], View]:
     return rename
 
 
-def address_of_one(model: type[Model], many: str) -> tuple[str, Any]:
-    """Such as /notes/{note_id}, with the type of the argument that takes the id."""
-    name = f"{model._meta.model_name}_id"
-    return f"/{many}/{{uuid:{name}}}", Annotated[UUID, Path(alias=name)]
+def address_of_one(model: type[Model], many: str) -> str:
+    """Such as /notes/{note_id}."""
+    return f"/{many}/{{uuid:{model._meta.model_name}_id}}"
+
+
+def id_of(model: type[Model]) -> Any:
+    """The type of the argument that takes the id in that address."""
+    return Annotated[UUID, Path(alias=f"{model._meta.model_name}_id")]

@@ -13,7 +13,6 @@ from coweb.analyses.current import analyses_in
 from coweb.analyses.models import Analysis
 from coweb.api.channel import analyses_on
 from coweb.api.errors import RefusalError
-from coweb.api.naming import address_of_one
 from coweb.api.schemas import Asked
 from coweb.exports.tables import Table
 from coweb.recordings.models import Recording
@@ -50,10 +49,6 @@ class InScope:
     @property
     def name(self) -> str:
         return self.model.__name__.lower()
-
-    @property
-    def address(self) -> tuple[str, Any]:
-        return address_of_one(self.model, self.many)
 
     def fetch(self, request: HttpRequest, pk: UUID) -> tuple[Study, QuerySet[Analysis]]:
         row: Any = get_readable(request, self.model, pk)

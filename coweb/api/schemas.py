@@ -22,7 +22,10 @@ def one_of(names: Any) -> Any:
     return Literal[tuple(map(str, names))]
 
 
-MethodName, SchemeName, SourceName, TechniqueName = map(one_of, (METHODS, SCHEMES, SOURCES, TECHNIQUES))
+MethodName: Any = one_of(METHODS)
+SchemeName: Any = one_of(SCHEMES)
+SourceName: Any = one_of(SOURCES)
+TechniqueName: Any = one_of(TECHNIQUES)
 Id = Annotated[UUID, Strict(False)]  # JSON can only give it as text
 # The database keeps missing text as "", and the API says null.
 BLANK_AS_NULL = BeforeValidator(lambda text: None if text == "" else text)

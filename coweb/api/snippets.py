@@ -85,8 +85,8 @@ def _waveform(request: HttpRequest, analysis: Analysis) -> list[Call]:
     if not (rows := list(analysis.recording.channels.filter(number=analysis.channel_number))):
         return []
     pressure = Pressure(rows[0])
-    shown_s = _range(WaveformState(request.GET, rows, pressure).read()).values() or pressure.opening_s
-    start_s, end_s = (round(time_s, 3) for time_s in view_of(*shown_s, *pressure.signal.extent_s))
+    start_s, end_s = _range(WaveformState(request.GET, rows, pressure).read()).values() or pressure.opening_s
+    start_s, end_s = (round(time_s, 3) for time_s in view_of(start_s, end_s, *pressure.signal.extent_s))
     query = channel | {"start_s": start_s, "end_s": end_s}
     samples = (
         [Call("waveform", f"{path}/waveform", query)] if pressure.signal.can_read(start_s, end_s) else []

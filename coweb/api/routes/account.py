@@ -10,7 +10,7 @@ from coweb.api.schemas import Answer, one_of
 from coweb.labs.models import Membership
 
 router = Router()
-RoleInLab = one_of(Membership.Role.values)
+RoleInLab: Any = one_of(Membership.Role.values)
 
 
 class UserOut(Answer):

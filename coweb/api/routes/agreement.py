@@ -12,7 +12,7 @@ from coweb.agreement.options import PAIRINGS, Options
 from coweb.agreement.tables import tables_of
 from coweb.analyses.models import Analysis
 from coweb.api.errors import RefusalError, invalid
-from coweb.api.naming import named
+from coweb.api.naming import address_of_one, id_of, named
 from coweb.api.options import SCOPES, InScope, chosen_table, options_in, query_for
 from coweb.api.schemas import Answer
 from coweb.api.tabular import AS_TABLE, Formatted, table_response
@@ -23,7 +23,7 @@ router = Router()
 TableName = Literal["statistics", "league", "breakdown", "sites", "valve", "pairs", "changes", "cumulative"]
 Interval = tuple[float | None, float | None] | None
 
-AgreementQuery = query_for(
+AgreementQuery: Any = query_for(
     Options,
     quantity=Field(description="co, sv or tpr."),
     method=Field(description="The side that is judged: a method, or a source of references."),
@@ -122,7 +122,8 @@ def _summary(assessment: Assessment) -> dict[str, Any]:
 
 
 def _add_routes(scope: InScope) -> None:
-    address, its_id = scope.address
+    address = address_of_one(scope.model, scope.many)
+    its_id: Any = id_of(scope.model)
 
     @router.get(f"{address}/agreement", response=AgreementOut)
     @named(f"get_{scope.name}_agreement")

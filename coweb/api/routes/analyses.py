@@ -113,7 +113,7 @@ def analyse_again(request: HttpRequest, recording_id: UUID, body: AnalysisIn) ->
 
 
 def _aortic(recording: Recording, aortic_id: UUID | None) -> Recording | None:
-    aortic = actions.aortic_candidates(recording).filter(pk=aortic_id).first()
+    aortic = actions.aortic_candidates(recording).filter(pk=aortic_id).first() if aortic_id else None
     if aortic_id and aortic is None:
         raise invalid({"aortic_recording_id": actions.NOT_AORTIC})
     return aortic

@@ -10,14 +10,15 @@ from pydantic import Field
 
 from coweb.annotations import actions
 from coweb.annotations.models import Annotation, Exclusion, Infusion, Note, Period, Reference
-from coweb.api.naming import address_of_one, named
+from coweb.api.naming import address_of_one, id_of, named
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.schemas import Body, OptionalText, Stored, TechniqueName, changes_to, example, filled, one_of
 from coweb.recordings.models import Recording
 from coweb.sharing.access import get_editable, get_readable, user_of
 
 router = Router()
-ReferenceUse, PeriodKind = one_of(Reference.Use.values), one_of(Period.Kind.values)
+ReferenceUse: Any = one_of(Reference.Use.values)
+PeriodKind: Any = one_of(Period.Kind.values)
 
 
 class Placed(Stored):
@@ -92,9 +93,11 @@ class NoteOut(NoteIn, Placed):
 
 
 def _add_routes(model: type[Annotation], new: Any, out: Any) -> None:
-    one, patch = model._meta.model_name, changes_to(new)
+    one = model._meta.model_name
     many = f"{one}s"
-    of_recording, (alone, its_id) = f"/recordings/{{uuid:recording_id}}/{many}", address_of_one(model, many)
+    of_recording, alone = f"/recordings/{{uuid:recording_id}}/{many}", address_of_one(model, many)
+    its_id: Any = id_of(model)
+    patch: Any = changes_to(new)
     new_ones: Any = Annotated[list[new], InBody(min_length=1)]
 
     @router.get(of_recording, response=paged(out))

@@ -37,7 +37,7 @@ from estimation.calibration.choice import RULES
 from estimation.calibration.explanation import explain
 
 router = Router()
-Rule = one_of(RULES)
+Rule: Any = one_of(RULES)
 
 
 class Plan(Body):

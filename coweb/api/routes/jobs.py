@@ -15,7 +15,7 @@ from coweb.sharing.access import get_editable, get_readable
 from coweb.studies.models import Study
 
 router = Router()
-JobState = one_of(Job.State.values)
+JobState: Any = one_of(Job.State.values)
 
 
 class JobOut(Stored):

@@ -34,7 +34,8 @@ from coweb.studies.models import Study
 from estimation.channel import SITES, Role
 
 router = Router()
-ChannelRole, Site = one_of(role.value for role in Role), one_of(SITES)
+ChannelRole: Any = one_of(role.value for role in Role)
+Site: Any = one_of(SITES)
 ALL_OF = BeforeValidator(lambda related: list(related.all()))
 
 
@@ -91,7 +92,7 @@ class RecordingIn(Body):
 
 class RecordingOut(RecordingIn, Stored):
     subject_id: UUID
-    started_at: OptionalText = Field(validation_alias="clock_start")
+    started_at: OptionalText = Field(validation_alias="clock_start")  # type: ignore[assignment]
     job: JobOut | None = Field(description="The latest reading and analysis.")
     format: OptionalText
     duration_s: float
@@ -110,7 +111,7 @@ class RecordingFilter(Paging):
     subject_id: UUID | None = None
 
 
-RecordingPatch = changes_to(RecordingIn)
+RecordingPatch: Any = changes_to(RecordingIn)
 Answers = Annotated[
     dict[Annotated[str, Field(min_length=1, max_length=100)], Annotated[str, Field(max_length=100)] | None],
     InBody(example={"rate_hz": "250"}),

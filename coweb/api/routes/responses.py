@@ -1,11 +1,11 @@
-from typing import Literal
+from typing import Any, Literal
 
 from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Query, Router
 from pydantic import Field
 
 from coweb.api.errors import RefusalError
-from coweb.api.naming import named
+from coweb.api.naming import address_of_one, id_of, named
 from coweb.api.options import SCOPES, InScope, chosen_table, options_in, query_for
 from coweb.api.tabular import AS_TABLE, Formatted, table_response
 from coweb.responses.measures import OF_THE_PULSE
@@ -16,7 +16,7 @@ from coweb.responses.tables import tables_of
 router = Router()
 TableName = Literal["values", "periods", "steps", "groups", "doses", "baseline"]
 
-ResponseOptions = query_for(
+ResponseOptions: Any = query_for(
     Options,
     method=Field(description="A method, or a source of references."),
     scale=Field(description="calibrated, uncalibrated (the method's own) or relative (percent of baseline)."),
@@ -37,7 +37,8 @@ class ResponsesQuery(Formatted, ResponseOptions): ...
 
 
 def _add_route(scope: InScope) -> None:
-    address, its_id = scope.address
+    address = address_of_one(scope.model, scope.many)
+    its_id: Any = id_of(scope.model)
 
     @router.get(f"{address}/responses/{{table}}", **AS_TABLE)
     @named(f"get_{scope.name}_responses")

@@ -18,7 +18,7 @@ from coweb.studies.actions import save_study
 from coweb.studies.models import Study
 
 router = Router()
-StudyKind = one_of(Study.Kind.values)
+StudyKind: Any = one_of(Study.Kind.values)
 
 
 class StudyIn(Body):
@@ -36,7 +36,7 @@ class StudyOut(StudyIn, Stored):
     is_simulated: bool
 
 
-StudyPatch = changes_to(StudyIn)
+StudyPatch: Any = changes_to(StudyIn)
 
 
 @router.get("/studies", response=paged(StudyOut))

@@ -14,7 +14,8 @@ from coweb.studies.models import Study, Subject
 from estimation.species import SPECIES
 
 router = Router()
-SpeciesName, Sex = one_of(SPECIES), one_of(Subject.Sex.values)
+SpeciesName: Any = one_of(SPECIES)
+Sex: Any = one_of(Subject.Sex.values)
 
 
 class SubjectIn(Body):
@@ -33,7 +34,7 @@ class SubjectOut(SubjectIn, Stored):
     study_id: UUID
 
 
-SubjectPatch = changes_to(SubjectIn)
+SubjectPatch: Any = changes_to(SubjectIn)
 
 
 @router.get("/studies/{uuid:study_id}/subjects", response=paged(SubjectOut))

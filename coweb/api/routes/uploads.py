@@ -21,7 +21,8 @@ from coweb.uploads.models import Proposal, Upload
 from coweb.uploads.receiving import Announced, pieces_of
 
 router = Router()
-UploadState, ProposalKind = one_of(Upload.State.values), one_of(Proposal.Kind.values)
+UploadState: Any = one_of(Upload.State.values)
+ProposalKind: Any = one_of(Proposal.Kind.values)
 _ANSWERS = 'Answers to what the reader would ask, such as {"rate_hz": "250"}.'
 
 
@@ -34,7 +35,8 @@ class Choices(Body):
     answers: dict[str, str] | None = Field(None, description=_ANSWERS)
 
     def keywords(self, study: Study) -> dict[str, Any]:
-        recording = Recording.objects.filter(subject__study=study, pk=self.recording_id).first()
+        recordings = Recording.objects.filter(subject__study=study)
+        recording = recordings.filter(pk=self.recording_id).first() if self.recording_id else None
         if self.recording_id and recording is None:
             raise invalid({"recording_id": "This study has no such recording."})
         chosen = {"subject_code": self.subject_code or "", "species": self.species or ""}
@@ -67,10 +69,10 @@ class FileOut(FileIn, Answer):
 class ProposalPatch(Body):
     model_config = example(code="P07")
 
-    code: OptionalText = Field(None, description="Of its subject.")
-    title: OptionalText = None
-    is_included: bool = None
-    answer: str = Field(None, description="To its question. The files are then looked through again.")
+    code: str | None = Field(None, description="Of its subject.")
+    title: str | None = None
+    is_included: bool | None = None
+    answer: str | None = Field(None, description="To its question. The files are then looked through again.")
 
 
 class ProposalOut(Answer):
@@ -161,7 +163,7 @@ def get_upload(request: HttpRequest, upload_id: UUID) -> Upload:
 
 @router.patch("/proposals/{uuid:proposal_id}", response=UploadOut)
 def change_proposal(request: HttpRequest, proposal_id: UUID, body: ProposalPatch) -> Upload:
-    proposal, given = get_editable(request, Proposal, proposal_id), body.given()
+    proposal, given = get_editable(request, Proposal, proposal_id), body.model_dump(exclude_none=True)
     with transaction.atomic():
         actions.revise(proposal.upload, {proposal.pk: given})
         if "answer" in given:

@@ -23,7 +23,8 @@ from estimation.beats.line import STRETCHES, VERDICTS
 from estimation.errors import InputError
 
 router = Router()
-Verdict, StretchKind = one_of(VERDICTS), one_of(STRETCHES)
+Verdict: Any = one_of(VERDICTS)
+StretchKind: Any = one_of(STRETCHES)
 
 
 class WaveformQuery(Formatted, InRange, OfChannel): ...
