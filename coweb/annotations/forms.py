@@ -70,7 +70,7 @@ class ReferenceForm(AnnotationForm):
         is_sv = like is not None and like.sv_ml is not None
         is_rodent = get_species(instance.recording.subject.species).is_rodent
         unit = (("L/min", "mL"), ("mL/min", "µL"))[is_rodent][is_sv]
-        self.initial |= {"unit": unit, "technique": like.technique if like else "thermodilution"}
+        self.initial.update(unit=unit, technique=like.technique if like else "thermodilution")
         if like is instance:
             _, name, factor = _REFERENCE_UNITS[unit]
             at = instance.start_s if instance.time_s is None else instance.time_s

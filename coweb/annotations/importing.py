@@ -86,8 +86,8 @@ class Import:
         if "subject" not in self.parsed.columns:
             return self._as_protocol(otherwise)
         for row in rows:
-            if recording := sole.get(row.subject.casefold()):
-                self._annotate(recording, row)
+            if meant := sole.get(row.subject.casefold()):
+                self._annotate(meant, row)
             elif named[row.subject.casefold()]:
                 self.errors.append(
                     RowError(row.line, f"“{row.subject}” fits several recordings. Write the title of one.")

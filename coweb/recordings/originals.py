@@ -49,7 +49,7 @@ def path_of(study: Study, sha256: str) -> Path:
 
 def lock(study: Study) -> None:
     """Until the transaction ends, no one else claims or removes one of the study's files."""
-    Study.with_binned.select_for_update().filter(pk=study.pk).exists()
+    Study.with_binned.select_for_update(no_key=True).filter(pk=study.pk).exists()
 
 
 def move_in(study: Study, source: Path, sha256: str) -> None:

@@ -45,10 +45,10 @@ class ProposalForm(forms.Form):
 class AnnouncementForm(forms.Form):
     """The files that the page's script is about to send, each as its name, size and fingerprint."""
 
-    files = forms.JSONField()
+    listed = forms.JSONField(label="Files")
 
-    def clean_files(self) -> list[Announced]:
-        files = self.cleaned_data["files"]
+    def clean_listed(self) -> list[Announced]:
+        files = self.cleaned_data["listed"]
         if not isinstance(files, list) or not all(map(_is_announcement, files)):
             raise forms.ValidationError("The list is garbled. Load the page again.")
         return [Announced(*file) for file in files]

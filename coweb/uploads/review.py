@@ -25,9 +25,6 @@ class Review:
     def included_count(self) -> int:
         return sum(proposal.is_included for proposal in self.ready)
 
-    def has_details(self) -> bool:
-        return any(proposal.details or proposal.periods for proposal in self.ready)
-
     def techniques(self) -> list[tuple[str, str]]:
         """To choose from, if any of the files brings its own reference."""
         return technique_choices() if any(proposal.has_reference for proposal in self.ready) else []

@@ -73,7 +73,7 @@ def _announced(request: HttpRequest) -> list[Announced]:
     """The list comes as a file, since a large folder's is longer than Django lets a field be."""
     listed = request.FILES.get("files")
     text = listed.read(MAX_ANNOUNCEMENT_BYTES).decode(errors="replace") if listed else ""
-    return cleaned(AnnouncementForm({"files": text}))["files"]
+    return cleaned(AnnouncementForm({"listed": text}))["listed"]
 
 
 def _to_send(upload: Upload, files: Sequence[Announced]) -> dict[str, Any]:

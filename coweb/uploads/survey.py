@@ -92,7 +92,8 @@ class _Group:
                 self.answers[question.key] = answer
 
     def _parts(self, path: Path, paths: Mapping[str, Path]) -> list[Proposal]:
-        found, table = [], None
+        found: list[Proposal] = []
+        table = None
         for label, contents in formats.read_parts(
             path, answers=self.answers, companions=paths, progress=self.progress
         ):

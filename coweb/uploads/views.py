@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
 from uuid import UUID
 
 from django.contrib import messages
@@ -16,6 +18,14 @@ from coweb.uploads.review import Review
 from estimation.errors import InputError
 
 
+@contextmanager
+def _refusals_shown(request: HttpRequest) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        messages.error(request, str(error))
+
+
 @require_safe
 def upload(request: HttpRequest, upload_id: UUID) -> HttpResponse:
     """Shows how far an upload has come, and leads on to what was made of it."""
@@ -31,13 +41,11 @@ def upload(request: HttpRequest, upload_id: UUID) -> HttpResponse:
 @require_POST
 def confirm(request: HttpRequest, upload_id: UUID) -> HttpResponse:
     upload = get_editable(request, Upload, upload_id)
-    try:
+    with _refusals_shown(request):
         given = cleaned(ReviewForm(request.POST))
         actions.revise(upload, given.pop("changes"))  # kept even if what follows is refused
         count = len(actions.confirm(upload, by=user_of(request), **given))
         messages.success(request, f"Added {count:,} recording{pluralize(count)}.")
-    except InputError as error:
-        messages.error(request, str(error))
     return redirect(upload)
 
 
@@ -51,10 +59,8 @@ def discard(request: HttpRequest, upload_id: UUID) -> HttpResponse:
 @require_POST
 def answer(request: HttpRequest, proposal_id: UUID) -> HttpResponse:
     proposal = get_editable(request, Proposal, proposal_id)
-    try:
+    with _refusals_shown(request):
         actions.answer(proposal, request.POST.get("answer", ""), by=user_of(request))
-    except InputError as error:
-        messages.error(request, str(error))
     return redirect(proposal.upload)
 
 

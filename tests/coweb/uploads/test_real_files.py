@@ -7,7 +7,7 @@ from coweb.recordings.models import Recording
 from tests.coweb.builders import run_jobs
 from tests.coweb.uploads.dropping import answer, confirm, drop, page_of
 
-# By folder: the mean of each recording's pressure, or None where it has none; then the files that are refused.
+# By folder: each recording's mean pressure, or None where it has none; then the files that are refused.
 OUTCOMES = {
     "beatscope": ({"beats.Txt": 112.03}, {"brs.Txt": "baroreflex"}),
     "biopac-acq": (
