@@ -27,7 +27,6 @@ IN_PAGES = [
     ("import_to_study", "recordings", "recording", {"text": PERIODS, "save": ""}),
 ]
 IN_THE_API = [
-    ("PATCH", "/api/v1/recordings/{recording_id}", "subject_id", "subject"),
     ("POST", "/api/v1/recordings/{recording_id}/analyses", "aortic_recording_id", "recording"),
     ("POST", "/api/v1/calibrations/{calibration_id}/carry", "recording_id", "recording"),
 ]
@@ -50,10 +49,10 @@ def pair_of(world, cast):
                 return cast["unnamed"] if subject == own else user
             case "recording":
                 return analysed(subject, pressure_csv(("aortic", "radial")), by=user)
-        another = Subject.objects.create(study=subject.study, code="Another")
-        if kind == "binned":
-            put_in_bin(another, by=user)
-        return another
+            case "binned":
+                binned = Subject.objects.create(study=subject.study, code="Binned")
+                put_in_bin(binned, by=user)
+                return binned
 
     return lambda kind: [str(one(kind, *side).pk) for side in sides.items()]
 

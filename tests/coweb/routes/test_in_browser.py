@@ -37,7 +37,11 @@ def pages_for(part, page, world):
 
 
 def faults_of(page, path):
-    page.goto(path, wait_until="networkidle" if path.startswith("/api/") else "load")
+    page.goto(path)
+    # Parts that a script fetches, and the API's page before it has listed its routes.
+    expect(
+        page.locator(".htmx-request:not([hx-trigger^=every]), #api-docs:not(:has(.opblock))")
+    ).to_have_count(0)
     page.evaluate("document.querySelectorAll('details:not(.menu)').forEach(each => each.open = true)")
     for figure in page.locator("figure.chart").all():
         figure.scroll_into_view_if_needed()
