@@ -3,7 +3,7 @@ const domNode = document.getElementById("api-docs");
 SwaggerUIBundle({
   domNode,
   url: domNode.dataset.description,
-  deepLinking: true,
+  deepLinking: false, // it puts a link inside each button, which screen readers cannot reach
   defaultModelsExpandDepth: -1,
   tryItOutEnabled: true,
   validatorUrl: null, // it would send the description to another site
