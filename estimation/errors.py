@@ -1,5 +1,6 @@
 """Refusals. Each message speaks to the researcher and names the cause and the remedy."""
 
+import errno
 from dataclasses import dataclass
 
 
@@ -24,3 +25,8 @@ class AmbiguousInputError(InputError):
     def __init__(self, message: str, question: Question) -> None:
         super().__init__(message)
         self.question = question
+
+
+def is_out_of_space(error: BaseException) -> bool:
+    """A full disk is no fault of the input, so it must never be turned into a refusal."""
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)

@@ -1,6 +1,5 @@
 """Runs a job and records how it ended."""
 
-import errno
 import logging
 from uuid import UUID
 
@@ -9,7 +8,7 @@ from django.utils.module_loading import import_string
 
 from coweb.jobs.attempt import Attempt, LeaseLost
 from coweb.jobs.models import Job
-from estimation.errors import InputError
+from estimation.errors import InputError, is_out_of_space
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +28,7 @@ DISK_FULL = "The server's disk is full. Free some space, then try again."
 def is_disk_full(error: BaseException) -> bool:
     if isinstance(error, OperationalError):
         return "disk is full" in str(error) or "No space left" in str(error)
-    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return is_out_of_space(error)
 
 
 def explain(error: Exception) -> str:

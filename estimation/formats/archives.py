@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-from estimation.errors import InputError
+from estimation.errors import InputError, is_out_of_space
 from estimation.formats import limits
 from estimation.progress import Progress, silent
 
@@ -71,10 +71,12 @@ def unpack(archive: Path, into: Path) -> dict[str, Path]:
                         plain.write(piece)
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, OSError):
+    except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, OSError) as error:
+        if is_out_of_space(error):
+            raise
         raise InputError(
-            "The file is a zip or workbook that could not be unpacked: it is damaged or cut short, "
-            "or the disk is full. Copy or save it again."
+            "The file is a zip or workbook that could not be unpacked: it is damaged or cut short. "
+            "Copy or save it again."
         ) from None
     return files
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from estimation.errors import InputError
+from estimation.errors import InputError, is_out_of_space
 from estimation.formats import limits
 from estimation.formats.format import Format, Source
 from estimation.formats.locating import located
@@ -99,6 +99,8 @@ def _opened(
     except InputError:
         raise
     except Exception as error:
+        if is_out_of_space(error):
+            raise
         # A library's own words are left out, here and from the traceback: they may quote a patient's name.
         if isinstance(error, OSError) and error.errno and error.filename:
             raise InputError(f"The file could not be opened: {error.strerror}.") from None
