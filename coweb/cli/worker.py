@@ -15,7 +15,6 @@ def run(options: Namespace) -> None:
         threading.Thread(target=_end_with_parent, daemon=True).start()
     open_installation(options)
     from coweb.jobs.models import Job, Worker
-    from coweb.jobs.worker import work
 
     if options.check:
         if not Worker.any_alive(on_this_machine=True):
@@ -23,6 +22,8 @@ def run(options: Namespace) -> None:
         return
     if not options.child:
         _wait_for_migrations()
+    from coweb.jobs.worker import work
+
     work([Job.Lane.SHORT] if options.short_only else Job.Lane.values)
 
 

@@ -1,6 +1,7 @@
 """Clean-up that every worker does from time to time."""
 
 import logging
+import threading
 import time
 
 from django.db import connection
@@ -24,7 +25,13 @@ def do_all() -> None:
             logger.exception("%s failed", name)
 
 
-def keep_doing() -> None:
+def start() -> None:
+    for name in CHORES:
+        import_string(name)  # now, since two threads that import at once can meet half-made modules
+    threading.Thread(target=_keep_doing, daemon=True).start()
+
+
+def _keep_doing() -> None:
     while True:
         do_all()
         connection.close()

@@ -74,7 +74,7 @@ def run_job(job_id: str) -> None:
 def work(lanes: Sequence[str]) -> None:
     """Take jobs from the lanes in turn until stopped."""
     threading.Thread(target=watch.keep, args=[lanes], daemon=True).start()
-    threading.Thread(target=chores.keep_doing, daemon=True).start()
+    chores.start()
     # Celery's warning about root guards against pickled messages. Ours are JSON, and hold only an id.
     warnings.simplefilter("ignore", SecurityWarning)
     # The solo pool runs on every platform, and a job that crashes takes down only its own worker.

@@ -49,11 +49,14 @@ class Installation:
         self.url = re.search(r"coweb is at (\S+)/ ", self.log.read_text())[1]
         return self
 
-    def start_worker(self, *flags, command=COWEB):
+    @property
+    def next_worker_log(self):
+        return self.log.with_name(f"worker-{len(self.workers)}.log")
+
+    def start_worker(self, *flags):
         """One more worker, whose output is in its `log`."""
-        log = self.log.with_name(f"worker-{len(self.workers)}.log")
-        worker = self._launch([*command, "worker", *flags], log)
-        worker.log = log
+        worker = self._launch([*COWEB, "worker", *flags], self.next_worker_log)
+        worker.log = self.next_worker_log
         self.workers.append(worker)
         return worker
 

@@ -12,6 +12,7 @@ import pytest
 from coweb.jobs.queue import LONG_JOB_BYTES
 from coweb.jobs.recovery import MAX_ATTEMPTS
 from tests.coweb.builders import RATE_HZ, pressure_csv, simulated
+from tests.coweb.jobs.forked_worker import ForkedWorker
 from tests.coweb.live import Installation, wait_for
 from tests.coweb.services import OwnRedis
 from tests.coweb.visitor import Visitor
@@ -19,15 +20,12 @@ from tests.coweb.visitor import Visitor
 pytestmark = pytest.mark.processes
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="Limits another process's files")
 
-STALLING = [sys.executable, "-m", "tests.coweb.jobs.stalling_worker"]
-
 
 class Site(Installation):
     """A server without workers, so that each test starts those that it means to harm."""
 
     def open(self):
         self.stall = self.data.with_name("stalled")
-        self.environment["COWEB_STALL"] = str(self.stall)
         self.start("--no-worker")
         self.visitor = Visitor(self.url, self.setup_url)
         return self
@@ -37,9 +35,13 @@ class Site(Installation):
         study = self.visitor.new_study()
         return study, self.visitor.upload(study, content or pressure_csv())
 
+    def start_worker(self, *flags, stall=None):
+        self.workers.append(ForkedWorker(flags, self.environment, self.next_worker_log, stall))
+        return self.workers[-1]
+
     def stalled_worker(self):
         self.stall.unlink(missing_ok=True)
-        worker = self.start_worker(command=STALLING)
+        worker = self.start_worker(stall=self.stall)
         wait_for(self.stall.exists, "the worker to be in mid-job")
         return worker
 
