@@ -33,3 +33,8 @@ class Scenario:
     noise_mmhg: float = 0.1
     range_mmhg: tuple[float, float] | None = None  # a monitor cuts the same two channels off beyond this
     spans_s: tuple[tuple[float, float], ...] = ()  # record only these (start, end), each as a segment
+
+    def __post_init__(self) -> None:
+        for event in self.events:
+            if event.end_s < event.start_s:
+                raise ValueError(f"{event} ends before it starts.")

@@ -9,7 +9,7 @@ from coweb.jobs.models import Job
 from coweb.jobs.runner import run_here
 from coweb.recordings.actions import add_recording
 from coweb.recordings.originals import keep
-from estimation.simulation import Infusion, Scenario, simulate
+from estimation.simulation import Infusion, Scenario, Subject, simulate
 
 RATE_HZ = 125
 TITLES = {
@@ -22,17 +22,19 @@ TITLES = {
 
 
 @cache
-def simulated(seed=0, duration_s=180):
-    """A person whose output rises under dobutamine from 60 s on. `.beats` holds the truth."""
-    drug = Infusion("dobutamine", 10, 60, duration_s)
-    return simulate(Scenario(duration_s, RATE_HZ, seed=seed, events=(drug,)))
+def simulated(seed=0, duration_s=180, species="human"):
+    """A subject whose output rises under dobutamine from 60 s on. `.beats` holds the truth."""
+    drug = Infusion("dobutamine", 10, 60, np.inf)
+    rate_hz = RATE_HZ if species == "human" else 500
+    return simulate(Scenario(duration_s, rate_hz, Subject(species), seed, events=(drug,)))
 
 
 @cache
-def pressure_csv(signals=("radial", "flow"), seed=0, duration_s=180):
-    columns = {TITLES[signal]: simulated(seed, duration_s).channel(signal).samples for signal in signals}
-    table = pd.DataFrame(columns).astype(float).round(2)
-    table.insert(0, "time_s", np.arange(len(table)) / RATE_HZ)
+def pressure_csv(signals=("radial", "flow"), seed=0, duration_s=180, species="human"):
+    channels = {TITLES[signal]: simulated(seed, duration_s, species).channel(signal) for signal in signals}
+    table = pd.DataFrame({title: channel.samples for title, channel in channels.items()})
+    table = table.astype(float).round(2 if species == "human" else 4)
+    table.insert(0, "time_s", np.arange(len(table)) / channels[TITLES[signals[0]]].rate_hz)
     return table.to_csv(index=False).encode()
 
 

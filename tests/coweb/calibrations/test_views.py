@@ -123,7 +123,9 @@ def test_carried_records_are_compared_without_any_reference(as_owner, analysis, 
 
 def test_a_rodents_coefficient_is_in_millilitres(as_owner, study, owner):
     rat = analysed(
-        Subject.objects.create(study=study, code="R", species="rat"), pressure_csv(duration_s=20), owner
+        Subject.objects.create(study=study, code="R", species="rat"),
+        pressure_csv(duration_s=20, species="rat"),
+        owner,
     )
     Reference.objects.create(recording=rat, start_s=0, end_s=20, co_l_min=0.06)
     page = as_owner.post(reverse("calibration", args=[rat.pk]), {"method": "fused"}, follow=True)

@@ -57,7 +57,9 @@ def test_a_method_with_its_own_scale_is_marked_uncalibrated(as_owner, recording)
 
 def test_a_rodent_sees_millilitres(as_owner, study, owner):
     rat = analysed(
-        Subject.objects.create(study=study, code="R1", species="rat"), pressure_csv(duration_s=20), owner
+        Subject.objects.create(study=study, code="R1", species="rat"),
+        pressure_csv(duration_s=20, species="rat"),
+        owner,
     )
     Reference.objects.create(recording=rat, start_s=0, end_s=20, co_l_min=0.06)
     calibrate_analysis(rat.analyses.get(), "parlikar", by=None)

@@ -92,7 +92,9 @@ def test_a_rats_flow_is_in_millilitres_a_minute_and_a_human_models_has_no_unit(a
     study.parameters = {"modelflow": {"human_constants": True}}
     study.save()
     rat = Subject.objects.create(study=study, code="R1", species="rat")
-    figure = drawn(as_owner, analysed(rat, pressure_csv(duration_s=20), owner), start=5, end=10)
+    figure = drawn(
+        as_owner, analysed(rat, pressure_csv(duration_s=20, species="rat"), owner), start=5, end=10
+    )
     axes = {trace["name"]: trace["yaxis"].replace("y", "yaxis") for trace in figure["data"]}
     assert "mL/min" in figure["layout"][axes["Measured flow"]]["title"]["text"]
     assert "arbitrary" in figure["layout"][axes["Modelflow"]]["title"]["text"]
