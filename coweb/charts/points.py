@@ -39,7 +39,9 @@ def thinned(points: pd.DataFrame, columns: list[str], most: int = MOST_POINTS) -
 
 def subject_traces(points: pd.DataFrame, hover: str, decimals: int, **axes: str) -> list[Trace]:
     """`points` has series, colour (a number), where and link. `axes` names the column for each axis."""
-    series = points.groupby("series", sort=False)
+    count = points["series"].nunique()
+    # Too many for a legend go in one trace, which draws far more quickly.
+    series = points.groupby("series", sort=False) if count <= len(PALETTE) else [("", points)]
     size, opacity = (8, 0.85) if len(points) <= 150 else (6, 0.7) if len(points) <= 800 else (4, 0.55)
     return [
         {
@@ -50,16 +52,23 @@ def subject_traces(points: pd.DataFrame, hover: str, decimals: int, **axes: str)
             "text": [label(where) for where in rows["where"]],
             "hovertemplate": f"%{{text}}<br>{hover}<extra></extra>",
             "marker": {
-                "color": PALETTE[rows["colour"].iloc[0] % len(PALETTE)],
-                "symbol": _SYMBOLS[rows["colour"].iloc[0] // len(PALETTE) % len(_SYMBOLS)],
+                "color": _cycled(PALETTE, rows["colour"]),
+                "symbol": _cycled(_SYMBOLS, rows["colour"] // len(PALETTE)),
                 "size": size,
                 "opacity": opacity,
+                "line": {"width": 0},
             },
             "meta": {"links": rows["link"].tolist()},
-            "showlegend": 1 < len(series) <= len(PALETTE),
+            "showlegend": 1 < count <= len(PALETTE),
         }
         for name, rows in series
     ]
+
+
+def _cycled(looks: tuple[str, ...], numbers: pd.Series) -> str | list[str]:
+    """One for all the points, or one for each."""
+    each = [looks[number % len(looks)] for number in numbers]
+    return each[0] if len(set(each)) == 1 else each
 
 
 def rule(

@@ -8,12 +8,13 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
-from tests.coweb.browsing import drawn_figures
+from tests.coweb.browsing import PATIENCE_MS, drawn_figures
 
 pytestmark = [pytest.mark.browser, pytest.mark.processes]
 
 
 def upload_to_new_study(page, path):
+    page.set_default_timeout(PATIENCE_MS)  # a page has not loaded until its plots are drawn
     page.goto("/studies/new/")
     page.get_by_label("Title").fill(path.parent.name)
     page.locator("main button.primary").click()
