@@ -59,7 +59,7 @@ def part(material: Material) -> Part | None:
 def _result(rows: list[dict[str, Any]], given: list[dict[str, Any]]) -> list[str]:
     if not given:
         return [
-            "Variation was withheld throughout, mostly because "
+            "Variation was withheld throughout. The commonest reason: "
             f"{listed((in_sentence(row['why']) for row in rows), 'or')}."
         ]
     medians = (
