@@ -49,7 +49,7 @@ class FormChoices(Choices):
 
 class FileIn(Body):
     name: str
-    size_bytes: int
+    size_bytes: int = Field(ge=0, le=10**15)
     fingerprint: OptionalText = Field(
         None, description="Such as its hash. With it, announcing the same files again resumes their upload."
     )

@@ -90,3 +90,12 @@ def test_files_cannot_be_added_to_another_labs_recording(api, study, outsider):
     )
     assert "recording_id" in send(api, study, {"a.csv": b"1"}, 422, recording_id=recording.pk)["fields"]
     assert not study.uploads.exists()
+
+
+def test_an_impossible_size_is_refused(api, study):
+    for size_bytes in (-1, 10**14, 10**400):
+        api.post(
+            f"/studies/{study.pk}/uploads/resumable",
+            {"files": [{"name": "a", "size_bytes": size_bytes}]},
+            422,
+        )
