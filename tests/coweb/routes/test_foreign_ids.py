@@ -9,7 +9,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from coweb.operations.exporting import finished_archive
 from coweb.sharing.bin import put_in_bin
 from coweb.studies.models import Study, Subject
-from tests.coweb.api.calling import client_for, description
+from tests.coweb.api.calling import client_for, description, example_request
 from tests.coweb.builders import analysed, pressure_csv
 from tests.coweb.routes.discovery import all_routes
 from tests.coweb.routes.writes import undone
@@ -29,6 +29,8 @@ IN_PAGES = [
 IN_THE_API = [
     ("POST", "/api/v1/recordings/{recording_id}/analyses", "aortic_recording_id", "recording"),
     ("POST", "/api/v1/calibrations/{calibration_id}/carry", "recording_id", "recording"),
+    ("POST", "/api/v1/studies/{study_id}/uploads", "recording_id", "recording"),
+    ("POST", "/api/v1/studies/{study_id}/uploads/resumable", "recording_id", "recording"),
 ]
 
 
@@ -78,9 +80,18 @@ def test_a_form(world, cast, as_user, pair_of, name, field, kind, rest):
 
 @pytest.mark.parametrize(("method", "template", "field", "kind"), IN_THE_API)
 def test_a_body(world, cast, pair_of, method, template, field, kind):
-    send = partial(client_for(cast["owner"]).generic, method, template.format(**world["ids"]))
-    requests = [partial(send, json.dumps({field: pk}), "application/json") for pk in pair_of(kind)]
-    assert [changes_anything(request) for request in requests] == [True, False]
+    client, example = client_for(cast["owner"]), example_request(method, template, world["ids"] | {field: ""})
+
+    def send(pk):
+        if example["content_type"] != "application/json":
+            return client.post(
+                example["path"], {"files": SimpleUploadedFile("a.csv", b"80\n120\n"), field: pk}
+            )
+        return client.generic(**example | {"data": json.dumps(json.loads(example["data"]) | {field: pk})})
+
+    own, foreign = pair_of(kind)
+    assert send(foreign).status_code in (404, 422)
+    assert send(own).status_code < 300
 
 
 def test_every_id_in_a_body_of_the_api_is_tried():
