@@ -74,11 +74,7 @@ class ReferenceForm(AnnotationForm):
         if like is instance:
             _, name, factor = _REFERENCE_UNITS[unit]
             at = instance.start_s if instance.time_s is None else instance.time_s
-            self.initial |= {
-                "at": at,
-                "until": instance.end_s,
-                "value": round(getattr(instance, name) / factor, 9),
-            }
+            self.initial.update(at=at, until=instance.end_s, value=round(getattr(instance, name) / factor, 9))
 
     def _post_clean(self) -> None:
         """The model checks the whole only once each field has been read."""
