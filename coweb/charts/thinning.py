@@ -22,8 +22,8 @@ class Bins:
             # The outer rows may lie far off the page, beyond a gap, so they do not set the step.
             edges = np.searchsorted(time_s, np.linspace(time_s[1], time_s[-2], count, endpoint=False))
             self.firsts = np.unique([0, *edges, len(time_s) - 1])
-            lasts = np.append(self.firsts[1:], len(time_s)) - 1
-            self._time_s = np.column_stack([time_s[self.firsts], time_s[lasts]]).ravel()
+            self._lasts = np.append(self.firsts[1:], len(time_s)) - 1
+            self._time_s = np.column_stack([time_s[self.firsts], time_s[self._lasts]]).ravel()
         after_gap = np.flatnonzero(np.diff(self._time_s) > gap_s) + 1
         self._breaks = after_gap[after_gap % 2 == 0] if self.is_thinned else after_gap
 
@@ -36,7 +36,9 @@ class Bins:
         if not self.is_thinned:
             return self._broken(values)
         low, high = np.fmin.reduceat(values, self.firsts), np.fmax.reduceat(values, self.firsts)
-        return self._broken(np.column_stack([low, high]).ravel())
+        # A falling bin gives its greatest first, or a smooth fall would be drawn as a saw.
+        falls = values[self.firsts] - values[self._lasts] > (high - low) / 2
+        return self._broken(np.column_stack(np.where(falls, [high, low], [low, high])).ravel())
 
     def edge(self, values: FloatArray, keep: np.ufunc) -> FloatArray:
         """One edge of a band: with `np.fmin` the least of each bin, with `np.fmax` the greatest."""

@@ -17,6 +17,11 @@ def test_no_spike_is_lost(row, height):
     assert abs(bins.time_s[thinned == height][0] - row) <= 200  # one bin
 
 
+def test_a_steady_fall_stays_a_straight_line():
+    bins = Bins(np.arange(10_000.0), 100)
+    np.testing.assert_array_equal(bins.extremes(-np.arange(10_000.0)), -bins.time_s)
+
+
 def test_a_line_breaks_at_a_gap_whether_thinned_or_not():
     time_s = np.concatenate([np.arange(1000.0), np.arange(2000.0, 3000.0)])
     for count in (100, 5000):
