@@ -2,15 +2,18 @@
 
 from copy import copy
 from datetime import datetime
-from typing import Annotated, Any, Literal, TypeVar
+from types import NoneType
+from typing import Annotated, Any, Literal, TypeVar, get_args
 from uuid import UUID
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import Model
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, create_model
+from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationInfo, create_model, field_validator
 
 from coweb.analyses.references import SOURCES
 from coweb.api.errors import invalid
+from coweb.records import positive
 from estimation.calibration import SCHEMES, TECHNIQUES
 from estimation.methods import METHODS
 
@@ -27,11 +30,8 @@ SchemeName: Any = one_of(SCHEMES)
 SourceName: Any = one_of(SOURCES)
 TechniqueName: Any = one_of(TECHNIQUES)
 Id = Annotated[UUID, Strict(False)]  # JSON can only give it as text
-# The database keeps missing text as "", and the API says null.
-BLANK_AS_NULL = BeforeValidator(lambda text: None if text == "" else text)
-OptionalText = Annotated[str | None, BLANK_AS_NULL]
 Parameters = Annotated[
-    dict[str, dict[str, bool | int | float | str | None]],
+    dict[MethodName, dict[str, bool | int | float | str | None]],
     Field(description="Values by method and then by parameter, as `/methods` lists them."),
 ]
 
@@ -51,7 +51,21 @@ class Asked(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
 
-class Answer(BaseModel):
+class BlankAsNull(BaseModel):
+    """The database and forms have "" for missing text, where JSON has null."""
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _null_for_blank(cls, value: Any, info: ValidationInfo) -> Any:
+        is_blank = isinstance(value, str) and not value
+        return (
+            None
+            if is_blank and NoneType in get_args(cls.model_fields[str(info.field_name)].annotation)
+            else value
+        )
+
+
+class Answer(BlankAsNull):
     """Every field is always there. One that also extends a `Body` names that base first."""
 
     model_config = ConfigDict(
@@ -70,8 +84,24 @@ class Stored(Answer):
     created_at: datetime
 
 
-def example(**fields: Any) -> ConfigDict:
-    return ConfigDict(json_schema_extra={"examples": [fields]})
+def example(model: type[Model] | None = None, /, **values: Any) -> ConfigDict:
+    """Gives a body's description an example, and the limits that `filled` will hold it to for this model."""
+
+    def describe(schema: dict[str, Any]) -> None:
+        schema["examples"] = [values]
+        for field in model._meta.concrete_fields if model else ():
+            if (described := schema["properties"].get(field.name)) and not field.choices:
+                described.get("anyOf", [described])[0].update(_limits(field))
+
+    return ConfigDict(json_schema_extra=describe)
+
+
+def _limits(field: Any) -> dict[str, Any]:
+    if field.max_length:
+        return {"minLength": int(not field.blank), "maxLength": field.max_length}
+    bounds = {MinValueValidator: "minimum", MaxValueValidator: "maximum"}
+    limits = {bounds[type(each)]: each.limit_value for each in field.validators if type(each) in bounds}
+    return limits | ({"exclusiveMinimum": 0} if positive in field.validators else {})
 
 
 def changes_to(body: type[Body]) -> Any:
@@ -89,13 +119,17 @@ def filled(row: Row, values: dict[str, Any], place: str = "") -> Row:
     fields = {field.attname: field for field in row._meta.concrete_fields}
     for name, value in values.items():
         setattr(row, name, "" if value is None and not fields[name].null else value)
+        # Django leaves the length of a TextField to its form.
+        if isinstance(value, str) and len(value) > (longest := fields[name].max_length or len(value)):
+            raise invalid({_within(place, name): f"Give at most {longest} characters."})
     untouched = [field.name for name, field in fields.items() if name not in values]
     try:
         row.full_clean(exclude=untouched, validate_unique=False, validate_constraints=False)
     except ValidationError as error:
-        problems = {
-            ".".join(filter(None, (place, "" if name == NON_FIELD_ERRORS else name))): " ".join(messages)
-            for name, messages in error.message_dict.items()
-        }
+        problems = {_within(place, name): " ".join(messages) for name, messages in error.message_dict.items()}
         raise invalid(problems) from error
     return row
+
+
+def _within(place: str, name: str) -> str:
+    return ".".join(part for part in (place, name) if part not in ("", NON_FIELD_ERRORS))

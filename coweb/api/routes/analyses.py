@@ -10,7 +10,7 @@ from coweb.analyses import actions
 from coweb.api.errors import invalid
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.routes.jobs import JobOut
-from coweb.api.schemas import Answer, Body, Id, MethodName, OptionalText, Parameters, Stored, example
+from coweb.api.schemas import Answer, Body, Id, MethodName, Parameters, Stored, example
 from coweb.jobs.models import Job
 from coweb.recordings.models import Recording
 from coweb.sharing.access import get_editable, get_readable, user_of
@@ -22,12 +22,12 @@ router = Router()
 class ParameterOut(Answer):
     name: str
     label: str
-    unit: OptionalText
+    unit: str | None
     default: bool | int | float | str | None = Field(description="Null where the method works it out.")
     minimum: float | None
     maximum: float | None
     choices: list[str]
-    help: OptionalText
+    help: str | None
 
 
 class MethodOut(Answer):
@@ -65,7 +65,7 @@ class AnalysisOut(Stored):
     is_current: bool = Field(description="Results are read from the current analysis of each channel.")
     channel: int = Field(validation_alias="channel_number", description="0 for a table of readings.")
     channel_name: str
-    site: OptionalText
+    site: str | None
     software_version: str
     inputs: dict[str, Any] = Field(description="The files' names and hashes, the answers and the roles.")
     settings: dict[str, Any] = Field(description="The subject, the exclusions and the line correction.")

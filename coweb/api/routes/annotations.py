@@ -12,7 +12,7 @@ from coweb.annotations import actions
 from coweb.annotations.models import Annotation, Exclusion, Infusion, Note, Period, Reference
 from coweb.api.naming import address_of_one, id_of, named
 from coweb.api.paging import Paging, page_of, paged
-from coweb.api.schemas import Body, OptionalText, Stored, TechniqueName, changes_to, example, filled, one_of
+from coweb.api.schemas import Body, Stored, TechniqueName, changes_to, example, filled, one_of
 from coweb.recordings.models import Recording
 from coweb.sharing.access import get_editable, get_readable, user_of
 
@@ -28,7 +28,9 @@ class Placed(Stored):
 class ReferenceIn(Body):
     """A measured `co_l_min` or `sv_ml`: from `start_s` to `end_s`, or for the minute before `time_s`."""
 
-    model_config = example(time_s=120, start_s=None, end_s=None, co_l_min=5.2, sv_ml=None, technique="fick")
+    model_config = example(
+        Reference, time_s=120, start_s=None, end_s=None, co_l_min=5.2, sv_ml=None, technique="fick"
+    )
 
     time_s: float | None = None
     start_s: float | None = None
@@ -40,18 +42,18 @@ class ReferenceIn(Body):
 
 
 class InfusionIn(Body):
-    model_config = example(drug="dobutamine", rate=5, unit="µg/kg/min", start_s=60)
+    model_config = example(Infusion, drug="dobutamine", rate=5, unit="µg/kg/min", start_s=60)
 
     drug: str
     rate: float = Field(description="In `unit`. For a bolus, the dose.")
-    unit: OptionalText = None
+    unit: str | None = None
     start_s: float
     end_s: float | None = Field(None, description="Without it, until the drug's next step or the end.")
     is_bolus: bool = False
 
 
 class PeriodIn(Body):
-    model_config = example(name="Rest", kind="baseline", start_s=0, end_s=60)
+    model_config = example(Period, name="Rest", kind="baseline", start_s=0, end_s=60)
 
     name: str
     kind: PeriodKind = "other"
@@ -62,15 +64,15 @@ class PeriodIn(Body):
 class ExclusionIn(Body):
     """A stretch whose beats are left out. Any change to these analyses the recording again."""
 
-    model_config = example(start_s=30, end_s=35, reason="Blood sample")
+    model_config = example(Exclusion, start_s=30, end_s=35, reason="Blood sample")
 
     start_s: float
     end_s: float
-    reason: OptionalText = None
+    reason: str | None = None
 
 
 class NoteIn(Body):
-    model_config = example(time_s=95, text="Turned on the left side")
+    model_config = example(Note, time_s=95, text="Turned on the left side")
 
     time_s: float
     text: str

@@ -12,12 +12,10 @@ from coweb.api.errors import invalid
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.routes.jobs import JobOut
 from coweb.api.schemas import (
-    BLANK_AS_NULL,
     Answer,
     Body,
     Id,
     MethodName,
-    OptionalText,
     SchemeName,
     SourceName,
     Stored,
@@ -93,7 +91,7 @@ class CalibrationOut(Stored):
     origin_id: UUID | None = Field(description="The calibration that it was carried or refitted from.")
     point_count: int = Field(validation_alias=AliasPath("summary", "points"))
     coefficients: dict[str, float | None] = Field(validation_alias=AliasPath("summary", "coefficients"))
-    fallback: OptionalText = Field(
+    fallback: str | None = Field(
         validation_alias=AliasPath("summary", "fallback"), description="Why a simpler fit had to be made."
     )
     in_sample_rmsne_pct: float | None = Field(
@@ -153,8 +151,8 @@ class ReviewOut(Answer):
 class StudyCalibrationOut(Stored):
     job: JobOut | None
     methods: list[MethodName] | None
-    scheme: Annotated[SchemeName | None, BLANK_AS_NULL]
-    source: Annotated[SourceName | None, BLANK_AS_NULL]
+    scheme: SchemeName | None
+    source: SourceName | None
     rule: Rule = Field(validation_alias=AliasPath("choice", "rule"))
     count: int | None = Field(validation_alias=AliasPath("choice", "count"))
     carries: bool

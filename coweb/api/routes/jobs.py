@@ -8,7 +8,7 @@ from pydantic import Field, computed_field
 
 from coweb.api.errors import RefusalError
 from coweb.api.paging import Paging, page_of, paged
-from coweb.api.schemas import OptionalText, Stored, one_of
+from coweb.api.schemas import Stored, one_of
 from coweb.jobs import queue
 from coweb.jobs.models import Job
 from coweb.sharing.access import get_editable, get_readable
@@ -23,9 +23,9 @@ class JobOut(Stored):
     kind: str = Field(description="Such as `recording` (read and analyse) or `calibration` (of a study).")
     target_id: UUID = Field(description="The record that it works on.")
     state: JobState
-    stage: OptionalText
+    stage: str | None
     progress: float = Field(exclude=True)
-    message: OptionalText = Field(description="Why it failed, or what it needs to be told.")
+    message: str | None = Field(description="Why it failed, or what it needs to be told.")
     finished_at: datetime | None
 
     @computed_field(description="Of the present stage.")

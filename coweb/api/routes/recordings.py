@@ -13,11 +13,9 @@ from coweb.api.errors import invalid
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.routes.jobs import JobOut
 from coweb.api.schemas import (
-    BLANK_AS_NULL,
     Answer,
     Body,
     MethodName,
-    OptionalText,
     Parameters,
     Stored,
     TechniqueName,
@@ -28,7 +26,7 @@ from coweb.api.schemas import (
 )
 from coweb.calibrations.actions import CHANNEL_SETTINGS, set_reference_channel
 from coweb.recordings import actions, views
-from coweb.recordings.models import Recording
+from coweb.recordings.models import Channel, Recording
 from coweb.sharing.access import get_editable, get_readable, user_of
 from coweb.studies.models import Study
 from estimation.channel import SITES, Role
@@ -40,21 +38,19 @@ ALL_OF = BeforeValidator(lambda related: list(related.all()))
 
 
 class ChannelIn(Body):
-    model_config = example(number=1, role="arterial", site="radial")
+    model_config = example(Channel, number=1, role="arterial", site="radial")
 
     number: int = Field(description="From 1.")
     role: ChannelRole = None
-    site: Annotated[Site | None, BLANK_AS_NULL] = None
-    stated_unit: OptionalText = Field(
-        None, description="Where the file gives no unit, a wrong one, or volts."
-    )
+    site: Site | None = None
+    stated_unit: str | None = Field(None, description="Where the file gives no unit, a wrong one, or volts.")
     gain: float | None = Field(None, description="A value in the stated unit is gain × sample + offset.")
     offset: float | None = None
 
 
 class ChannelOut(ChannelIn, Answer):
     name: str
-    unit: OptionalText = Field(description="As the file gives it.")
+    unit: str | None = Field(description="As the file gives it.")
     rate_hz: float | None = Field(description="Null for readings at uneven times.")
     samples: int
     mean: float | None = Field(description="In the file's unit.")
@@ -70,20 +66,20 @@ class OriginalOut(Answer):
 class QuestionOut(Answer):
     key: str = Field(description="The answer goes under this key.")
     prompt: str
-    unit: OptionalText
+    unit: str | None
     choices: Annotated[dict[str, str], BeforeValidator(dict)] = Field(
         description="Each possible answer with its label. Where there are none, any text may be given."
     )
 
 
 class RecordingIn(Body):
-    model_config = example(title="Second session")
+    model_config = example(Recording, title="Second session")
 
     title: str
     started_at: Annotated[NaiveDatetime, Strict(False)] | None = Field(
         description="The instrument's clock at time zero, as in 2026-03-14T09:30:00, without a time zone."
     )
-    channel_technique: Annotated[TechniqueName | None, BLANK_AS_NULL] = Field(
+    channel_technique: TechniqueName | None = Field(
         description="How the file's own flow, CO or SV channel was measured. Null leaves it to coweb."
     )
     monitor_window_s: float = Field(description="A monitor's channel is averaged over windows this long.")
@@ -92,9 +88,9 @@ class RecordingIn(Body):
 
 class RecordingOut(RecordingIn, Stored):
     subject_id: UUID
-    started_at: OptionalText = Field(validation_alias="clock_start")  # type: ignore[assignment]
+    started_at: str | None = Field(validation_alias="clock_start")  # type: ignore[assignment]
     job: JobOut | None = Field(description="The latest reading and analysis.")
-    format: OptionalText
+    format: str | None
     duration_s: float
     warnings: list[str]
     question: QuestionOut | None = Field(description="What the reader must be told before it can go on.")

@@ -11,7 +11,7 @@ from coweb.analyses.actions import set_study_parameters
 from coweb.api.authentication import token_of
 from coweb.api.binning import add_bin_routes
 from coweb.api.paging import Paging, page_of, paged
-from coweb.api.schemas import Body, OptionalText, Parameters, Stored, changes_to, example, filled, one_of
+from coweb.api.schemas import Body, Parameters, Stored, changes_to, example, filled, one_of
 from coweb.labs.models import User
 from coweb.sharing.access import editable_labs, get_editable, get_readable, readable_studies, user_of
 from coweb.studies.actions import save_study
@@ -22,11 +22,11 @@ StudyKind: Any = one_of(Study.Kind.values)
 
 
 class StudyIn(Body):
-    model_config = example(title="Vasopressors in pigs", kind="animal")
+    model_config = example(Study, title="Vasopressors in pigs", kind="animal")
 
     title: str
     kind: StudyKind = "patient"
-    description: OptionalText = None
+    description: str | None = None
     parameters: Parameters = {}
 
 

@@ -1,4 +1,4 @@
-from typing import Annotated, Any
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpRequest
@@ -7,7 +7,7 @@ from pydantic import Field
 
 from coweb.api.binning import add_bin_routes
 from coweb.api.paging import Paging, page_of, paged
-from coweb.api.schemas import BLANK_AS_NULL, Body, OptionalText, Stored, changes_to, example, filled, one_of
+from coweb.api.schemas import Body, Stored, changes_to, example, filled, one_of
 from coweb.sharing.access import get_editable, get_readable, user_of
 from coweb.studies.actions import new_subject, save_subject
 from coweb.studies.models import Study, Subject
@@ -19,15 +19,15 @@ Sex: Any = one_of(Subject.Sex.values)
 
 
 class SubjectIn(Body):
-    model_config = example(code="P07", species="human", sex="female", age_years=61, weight_kg=68)
+    model_config = example(Subject, code="P07", species="human", sex="female", age_years=61, weight_kg=68)
 
     code: str = Field(description="A code, never a name. No two subjects of a study share one.")
     species: SpeciesName = Field(None, description="Unless given, that of the study's latest subject.")
-    sex: Annotated[Sex | None, BLANK_AS_NULL] = None
+    sex: Sex | None = None
     age_years: float | None = None
     weight_kg: float | None = None
     height_cm: float | None = None
-    group: OptionalText = None
+    group: str | None = None
 
 
 class SubjectOut(SubjectIn, Stored):

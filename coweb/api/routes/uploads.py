@@ -11,7 +11,7 @@ from coweb.api.paging import Paging, page_of, paged
 from coweb.api.routes.jobs import JobOut
 from coweb.api.routes.recordings import ALL_OF, QuestionOut
 from coweb.api.routes.subjects import SpeciesName
-from coweb.api.schemas import BLANK_AS_NULL, Answer, Asked, Body, Id, OptionalText, Stored, example, one_of
+from coweb.api.schemas import Answer, Asked, BlankAsNull, Body, Id, Stored, example, one_of
 from coweb.api.wire import refuse_unknown
 from coweb.recordings.models import Recording
 from coweb.sharing.access import get_editable, get_readable, user_of
@@ -27,9 +27,9 @@ _ANSWERS = 'Answers to what the reader would ask, such as {"rate_hz": "250"}.'
 
 
 class Choices(Body):
-    subject_code: OptionalText = Field(None, description="Made if it is new. Else the files' names decide.")
-    species: Annotated[SpeciesName | None, BLANK_AS_NULL] = Field(None, description="Of new subjects.")
-    recording_id: Annotated[Id | None, BLANK_AS_NULL] = Field(
+    subject_code: str | None = Field(None, description="Made if it is new. Else the files' names decide.")
+    species: SpeciesName | None = Field(None, description="Of new subjects.")
+    recording_id: Id | None = Field(
         None, description="The recording that these files were missing from, if they are to make no new one."
     )
     answers: dict[str, str] | None = Field(None, description=_ANSWERS)
@@ -43,14 +43,14 @@ class Choices(Body):
         return chosen | {"answers": self.answers, "recording": recording}
 
 
-class FormChoices(Choices):
-    answers: Annotated[Json[dict[str, str]] | None, BLANK_AS_NULL] = Field(None, description=_ANSWERS)
+class FormChoices(Choices, BlankAsNull):
+    answers: Json[dict[str, str]] | None = Field(None, description=_ANSWERS)
 
 
 class FileIn(Body):
     name: str
     size_bytes: int = Field(ge=0, le=10**15)
-    fingerprint: OptionalText = Field(
+    fingerprint: str | None = Field(
         None, description="Such as its hash. With it, announcing the same files again resumes their upload."
     )
 
@@ -80,14 +80,14 @@ class ProposalOut(Answer):
 
     id: UUID
     names: list[str] = Field(description="Of its files, the main one first.")
-    part: OptionalText = Field(description="Which subject of a file that holds several.")
+    part: str | None = Field(description="Which subject of a file that holds several.")
     kind: ProposalKind
-    code: OptionalText
-    title: OptionalText
+    code: str | None
+    title: str | None
     is_included: bool
-    summary: OptionalText
-    remark: OptionalText
-    problem: OptionalText
+    summary: str | None
+    remark: str | None
+    problem: str | None
     question: QuestionOut | None
     duplicate_of_id: UUID | None = Field(description="A recording that already holds these files.")
     recording_id: UUID | None = Field(description="Once it has been made.")

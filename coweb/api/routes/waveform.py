@@ -12,7 +12,7 @@ from coweb.analyses.tables import beats_of
 from coweb.api.channel import OfChannel, readable_analysis
 from coweb.api.errors import invalid
 from coweb.api.routes.analyses import LineCorrection
-from coweb.api.schemas import Answer, OptionalText, one_of
+from coweb.api.schemas import Answer, one_of
 from coweb.api.tabular import AS_TABLE, Formatted, InRange, plain_table, table_response
 from coweb.recordings.models import Recording
 from coweb.sharing.access import get_readable
@@ -36,7 +36,7 @@ class FlushOut(Answer):
     natural_hz: float | None
     damping: float | None
     verdict: Verdict
-    reason: OptionalText = Field(description="Why it could not be measured.")
+    reason: str | None = Field(description="Why it could not be measured.")
 
 
 class StretchOut(Answer):

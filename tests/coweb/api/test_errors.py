@@ -69,6 +69,8 @@ def test_a_body_that_is_too_large(client):
         ({"code": "P2", "age_years": "40"}, "age_years"),
         ({"code": "P2", "age_years": 400}, "age_years"),
         ({"code": "P2", "species": None}, "species"),
+        ({"code": "P2", "sex": ""}, "sex"),
+        ({"code": "P2", "group": "g" * 61}, "group"),
         ([], "body"),
     ],
 )

@@ -6,7 +6,7 @@ import pytest
 
 from coweb.recordings.models import Recording
 from coweb.studies.models import Study, Subject
-from tests.coweb.api.calling import ROOT, Caller
+from tests.coweb.api.calling import ROOT, Caller, description
 from tests.coweb.builders import pressure_csv, processed, run_jobs, uploaded
 
 PLACED = {
@@ -142,3 +142,9 @@ def test_a_job_is_cancelled_and_retried(api, unread):
     assert api.post(f"{job}/retry")["state"] == "queued"
     api.post(f"/recordings/{unread.pk}/analyses", {}, 202)
     api.post(f"{job}/retry", status=409)
+
+
+def test_a_note_is_held_to_the_length_that_the_description_gives(api, unread):
+    longest = description()["components"]["schemas"]["NoteIn"]["properties"]["text"]["maxLength"]
+    api.post(f"/recordings/{unread.pk}/notes", [{"time_s": 0, "text": "a" * longest}], 201)
+    api.post(f"/recordings/{unread.pk}/notes", [{"time_s": 0, "text": "a" * (longest + 1)}], 422)
