@@ -10,10 +10,10 @@ from kombu.utils.json import dumps
 
 
 class Channel(filesystem.Channel):
-    def _put(self, queue: str, message: dict[str, Any], **options: Any) -> None:
+    def _put(self, queue: str, payload: Any, **options: Any) -> None:
         # Readers take no lock, so a message gets its name only once it is whole.
         with tempfile.NamedTemporaryFile("w", dir=self.data_folder_out, delete=False) as file:
-            file.write(dumps(message))
+            file.write(dumps(payload))
         draft = Path(file.name)
         draft.rename(draft.with_name(f"{time.time_ns()}_{draft.name}.{queue}.msg"))
 

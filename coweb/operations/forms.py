@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from coweb.labs.models import User
+from coweb.labs.models import Lab, User
 from coweb.operations.limits import REQUEST_GB
 from coweb.sharing.access import editable_labs
 
@@ -12,7 +12,7 @@ class ImportForm(forms.Form):
         help_text=f"The .zip file that “Export the study” wrote, of up to {REQUEST_GB} GB.",
         widget=forms.FileInput({"accept": ".zip", "data-most-gb": REQUEST_GB}),
     )
-    lab = forms.ModelChoiceField(queryset=None, empty_label=None, label="Into the lab")
+    lab = forms.ModelChoiceField(Lab.objects.none(), empty_label=None, label="Into the lab")
 
     def __init__(self, user: User, *bound: Any) -> None:
         super().__init__(*bound)
