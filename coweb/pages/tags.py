@@ -3,7 +3,7 @@
 from typing import Any
 
 from django import template
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from coweb.charts.figure import Figure, to_json
 from coweb.pages import numbers
@@ -18,10 +18,7 @@ register.filter("duration", numbers.duration)
 def tab(context: template.Context, title: str, route: str, *arguments: Any) -> dict[str, Any]:
     """A link that is marked as current on its own page."""
     request = context["request"]
-    try:
-        url = reverse(route, args=arguments)
-    except NoReverseMatch:
-        url = "#"
+    url = reverse(route, args=arguments)
     return {"title": title, "url": url, "is_current": request.path == url or context.get("tab") == route}
 
 
