@@ -10,7 +10,7 @@ from kombu.utils.json import dumps
 
 
 class Channel(filesystem.Channel):
-    def _put(self, queue: str, payload: Any, **options: Any) -> None:
+    def _put(self, queue: str, payload: Any, **options: Any) -> None:  # type: ignore[override]
         # Readers take no lock, so a message gets its name only once it is whole.
         with tempfile.NamedTemporaryFile("w", dir=self.data_folder_out, delete=False) as file:
             file.write(dumps(payload))

@@ -39,7 +39,7 @@ class Kind(StrEnum):
 
 
 _WRONG_KIND = {
-    Kind.BACKUP: "This is a backup of a whole installation. Open it with `coweb restore`.",
+    Kind.BACKUP: "This is a backup of a whole installation. The command “coweb restore” opens it.",
     Kind.STUDY: "This is the archive of one study. Open it with “Import a study” on the Studies page.",
 }
 
