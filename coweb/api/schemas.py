@@ -41,6 +41,12 @@ class Body(BaseModel):
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, str_strip_whitespace=True)
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _whole_numbers(cls, value: Any) -> Any:
+        """To JSON, 3.0 is 3, and that is how R and pandas may write it."""
+        return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**63 else value
+
     def given(self) -> dict[str, Any]:
         return self.model_dump(exclude_unset=True)
 

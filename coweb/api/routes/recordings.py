@@ -1,3 +1,5 @@
+import re
+from datetime import datetime
 from typing import Annotated, Any
 from uuid import UUID
 
@@ -5,7 +7,7 @@ from django.db import transaction
 from django.http import FileResponse, HttpRequest
 from ninja import Body as InBody
 from ninja import Query, Router
-from pydantic import BeforeValidator, Field, NaiveDatetime, Strict
+from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from coweb.annotations.actions import set_clock
 from coweb.api.binning import add_bin_routes
@@ -34,6 +36,21 @@ from estimation.channel import SITES, Role
 router = Router()
 ChannelRole: Any = one_of(role.value for role in Role)
 Site: Any = one_of(SITES)
+# The format "date-time" would ask for a time zone, which an instrument's clock does not have.
+_CLOCK_TIME = r"^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?$"
+
+
+def _clock_time(text: Any) -> datetime:
+    if not (isinstance(text, str) and re.fullmatch(_CLOCK_TIME, text)):
+        raise ValueError("Write it as in 2026-03-14T09:30:00, without a time zone")
+    return datetime.fromisoformat(text)
+
+
+ClockTime = Annotated[
+    datetime,
+    BeforeValidator(_clock_time),
+    WithJsonSchema({"type": "string", "pattern": _CLOCK_TIME}),
+]
 ALL_OF = BeforeValidator(lambda related: list(related.all()))
 
 
@@ -76,7 +93,7 @@ class RecordingIn(Body):
     model_config = example(Recording, title="Second session")
 
     title: str
-    started_at: Annotated[NaiveDatetime, Strict(False)] | None = Field(
+    started_at: ClockTime | None = Field(
         description="The instrument's clock at time zero, as in 2026-03-14T09:30:00, without a time zone."
     )
     channel_technique: TechniqueName | None = Field(

@@ -58,7 +58,7 @@ class FileIn(Body):
 class ResumableIn(Choices):
     model_config = example(subject_code="P07", files=[{"name": "pressure.csv", "size_bytes": 3668265}])
 
-    files: list[FileIn]
+    files: list[FileIn] = Field(min_length=1)
 
 
 class FileOut(FileIn, Answer):
@@ -112,7 +112,10 @@ class Offset(Asked):
 
 @router.post("/studies/{uuid:study_id}/uploads", response={202: UploadOut})
 def upload_files(
-    request: HttpRequest, study_id: UUID, files: File[list[UploadedFile]], choices: Form[FormChoices]
+    request: HttpRequest,
+    study_id: UUID,
+    files: Annotated[list[UploadedFile], File(min_length=1)],
+    choices: Form[FormChoices],
 ) -> Upload:
     """Files, or a ZIP archive, in one request.
 

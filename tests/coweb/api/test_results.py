@@ -171,7 +171,7 @@ def test_fused_shows_what_it_learned_and_when_it_is_outdated(api, address, refer
 
 
 def test_an_earlier_calibration_is_made_active_again(api, address, referenced):
-    (first,), (second,) = (calibrate(api, address, rule="first", count=count) for count in (1, 2))
+    (first,), (second,) = (calibrate(api, address, rule="first", count=count) for count in (1, 2.0))
 
     def active():
         return [each["id"] for each in api.get(f"{address}/calibrations")["items"]]
