@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
+from coweb.cli import main
 from tests.coweb.browsing import PATIENCE_MS, drawn_figures
 
 pytestmark = [pytest.mark.browser, pytest.mark.processes]
@@ -33,7 +34,7 @@ def saved_table(page, title):
     return pd.read_csv(download.value.path())
 
 
-def test_surgery_gives_an_agreement_plot_whose_points_open_the_waveform(page, reference_data):
+def test_surgery_goes_from_upload_to_a_calibrated_trend_and_an_agreement_plot(page, reference_data, tmp_path):
     upload_to_new_study(page, reference_data / "surgery" / "pressure.csv")
     drawn_figures(page)
     recording_url = re.match(r".*/recordings/[^/]+/", page.url)[0]
@@ -43,6 +44,15 @@ def test_surgery_gives_an_agreement_plot_whose_points_open_the_waveform(page, re
     page.get_by_role("button", name=re.compile("^Save")).click()
     open_tab(page, "Calibration")
     page.locator("form.plan button.primary").click()
+
+    open_tab(page, "Trends")
+    assert "L/min" in drawn_figures(page)[0]["layout"]["yaxis2"]["title"]["text"]
+    page.get_by_text("Download beats").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV", exact=True).click()
+    files = [reference_data / "surgery" / name for name in ("pressure.csv", "monitor.csv")]
+    main(["estimate", str(files[0]), "--reference", str(files[1]), "--out", str(tmp_path / "beats.csv")])
+    pd.testing.assert_frame_equal(pd.read_csv(download.value.path()), pd.read_csv(tmp_path / "beats.csv"))
 
     open_tab(page, "Agreement")
     expect(page.get_by_role("heading", name="Every reference was used to calibrate")).to_be_visible()
