@@ -2,16 +2,18 @@ from collections import defaultdict
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, F
-from django.http import HttpRequest, HttpResponse
+from django.db.models import Count, F, QuerySet
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
 from coweb.analyses.models import Analysis
 from coweb.calibrations import actions
 from coweb.calibrations.forms import StudyForm
+from coweb.calibrations.listing import listed
 from coweb.calibrations.models import Calibration, StudyCalibration
 from coweb.calibrations.wording import Worded
+from coweb.exports.downloads import requested_export
 from coweb.pages.forms import posted, refusals_shown_on
 from coweb.recordings.models import Recording
 from coweb.sharing.access import get_editable, get_readable, user_of
@@ -21,8 +23,10 @@ from estimation.analysis.results import lead_method
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
-def study_calibration(request: HttpRequest, study_id: UUID) -> HttpResponse:
+def study_calibration(request: HttpRequest, study_id: UUID) -> HttpResponseBase:
     study = (get_editable if request.method == "POST" else get_readable)(request, Study, study_id)
+    if export := requested_export(request, study, listed("active", "Active calibrations", _active(study))):
+        return export
     last = study.calibration_requests.select_related("job").first()
     form = StudyForm(posted(request), _as_last_time(last))
     if form.is_valid():
@@ -50,14 +54,18 @@ def _as_last_time(last: StudyCalibration | None) -> dict[str, Any]:
     return chosen | {"rule": last.choice["rule"], "count": last.choice["count"] or 5}
 
 
+def _active(study: Study) -> QuerySet[Calibration]:
+    recordings = Recording.objects.filter(subject__study=study)
+    return Calibration.objects.filter(
+        analysis__recording__in=recordings, analysis__is_current=True, is_active=True
+    )
+
+
 def _rows(study: Study, last: StudyCalibration | None) -> list[dict[str, Any]]:
     """The state of each recording, in a number of queries that does not grow with the study."""
     recordings = Recording.objects.filter(subject__study=study)
-    active = Calibration.objects.filter(
-        analysis__recording__in=recordings, analysis__is_current=True, is_active=True
-    )
     records = defaultdict[UUID, dict[str, Calibration]](dict)
-    for record in active.defer("fit").annotate(of_recording=F("analysis__recording")).reverse():
+    for record in _active(study).defer("fit").annotate(of_recording=F("analysis__recording")).reverse():
         records[record.of_recording][record.method] = record
     current = Analysis.objects.filter(recording__in=recordings, is_current=True)
     own = {pk for pk, sources in current.values_list("recording", "reference_sources") if sources}

@@ -211,3 +211,14 @@ def test_the_study_page_says_what_could_not_be_calibrated(as_owner, study, recor
     assert "1 of 2 recordings calibrated" in page
     assert "<td>10 spread evenly</td>" in page
     assert "has no reference values" in page
+
+
+def test_records_are_exported_for_a_recording_and_a_study(as_owner, url, study, analysis, references, owner):
+    for count in (2, 3):
+        actions.calibrate_analysis(analysis, "herd", by=owner, choice=Choice("first", count))
+    history, active = (
+        pd.read_csv(io.BytesIO(as_owner.get(address, {"export": key}).getvalue()))
+        for address, key in ((url, "history"), (reverse("study_calibration", args=[study.pk]), "active"))
+    )
+    assert history[["Points", "State"]].to_numpy().tolist() == [[3, "Active"], [2, "Earlier"]]
+    assert active[["Subject", "Points", "By"]].to_numpy().tolist() == [["P1", 3, "Owner"]]
