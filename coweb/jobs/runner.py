@@ -44,9 +44,18 @@ def explain(error: Exception) -> str:
     )
 
 
-def run(attempt: Attempt) -> None:
+def _handle(attempt: Attempt) -> None:
     try:
         import_string(HANDLERS[attempt.job.kind])(attempt)
+    except FileNotFoundError:
+        # A job that replaces this one clears its files away, and that is no fault.
+        with attempt.committing():
+            raise
+
+
+def run(attempt: Attempt) -> None:
+    try:
+        _handle(attempt)
     except LeaseLost:
         logger.info("Stopped %s, which was cancelled or requeued", attempt.job)
     except Exception as error:

@@ -37,6 +37,8 @@ def scripts_on(live_server, as_owner, owner, ids, settings, monkeypatch):
 @pytest.fixture
 def fetched(scripts_on, tmp_path):
     """Gives the Python script's variables, once the files that curl writes are seen to hold the same."""
+    if not shutil.which("curl"):
+        pytest.skip("No curl on the PATH")
 
     def run(page, **state):
         scripts, variables = scripts_on(page, **state), {}
