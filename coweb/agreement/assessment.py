@@ -306,6 +306,15 @@ class Assessment:
                 "The reference is itself a pulse contour estimate, and may share the method's errors. "
                 "This shows agreement, not accuracy."
             )
+        if self.compares_valve_model and any(
+            part.analysis.findings["modelflow_lv"]["rao_source"] == "simultaneous channel"
+            for part in self.parts
+        ):
+            yield (
+                "Rao was measured from the aortic pressure and Modelflow of the beats that are compared, "
+                "which draws the two sides together. For an independent test, type Rao or measure it from a "
+                "separate recording."
+            )
         if len(self.scope.species) > 1:
             yield (
                 f"Several species are pooled, all in {self.quantity.unit}. Differences in percent compare "

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from coweb.agreement.assessment import Assessment
+from coweb.agreement.sides import SPARSE_SOURCES
 from coweb.analyses.estimates import estimates_of
-from coweb.analyses.references import SOURCES, measured_values, sources_of
+from coweb.analyses.models import Analysis
+from coweb.analyses.references import SOURCES, measured_beats, measured_values, sources_of
 from coweb.calibrations.actions import calibrate_sites, start_study_calibration
 from coweb.labs.models import User
 from estimation.calibration import Choice
@@ -43,9 +45,8 @@ def holdout_for(assessment: Assessment) -> Holdout | None:
         methods = [name for name in scope.methods if not scope.calibrated[name]]
     else:
         return None
-    # A reference has a resistance only if it falls on usable beats.
     counts = [
-        int(measured_values(first, options.reference)["tpr_mmhg_s_ml"].count())
+        _usable_references(first, options.reference)
         for first, *_ in scope.recordings.values()
         if options.reference in sources_of(first)
     ]
@@ -58,3 +59,9 @@ def holdout_for(assessment: Assessment) -> Holdout | None:
         return None  # it would free no reference
     schemes = {record.scheme for record in records}
     return Holdout(assessment, methods, schemes.pop() if len(schemes) == 1 else None, count)
+
+
+def _usable_references(analysis: Analysis, source: str) -> int:
+    """A reference has a resistance only if it falls on usable beats."""
+    measured = measured_values(analysis, source) if source in SPARSE_SOURCES else measured_beats(analysis)
+    return int(measured["tpr_mmhg_s_ml"].count())

@@ -15,7 +15,7 @@ from coweb.analyses.references import SOURCES
 from coweb.analyses.tables import beats_of
 from estimation.arrays import BoolArray, FloatArray
 from estimation.calibration import SCHEMES, Calibration
-from estimation.calibration.references import SAME_TIME_S, SPOT_SPAN_S, mean_over_spans
+from estimation.calibration.references import SAME_TIME_S, SPOT_SPAN_S, holds, mean_over_spans
 
 ALL_CALIBRATION = "Every reference was used to calibrate"
 _MOST_CALIBRATION = 0.5  # of a span's beats: with more, the rest are too few to stand for it
@@ -104,15 +104,22 @@ def _overlapping(fits: Sequence[Calibration], start_s: FloatArray, end_s: FloatA
 
 
 def _within(spans: Spans, start_s: FloatArray, end_s: FloatArray, values: FloatArray) -> FloatArray:
-    """The mean of the references centred in each span, or else the one that covers the span's centre."""
+    """The mean of the references centred in each span, or else the one that covers the span's centre.
+
+    A long reference may cover many spans, and still gives one pair.
+    """
     if not len(values):
         return np.full(len(spans.start_s), np.nan)
-    centred = pd.DataFrame({"onset_s": (start_s + end_s) / 2, "value": values})
+    middle_s, centre_s = (start_s + end_s) / 2, (spans.start_s + spans.end_s) / 2
+    centred = pd.DataFrame({"onset_s": middle_s, "value": values})
     means = mean_over_spans(centred, "value", spans.start_s, spans.end_s)
-    centre_s = (spans.start_s + spans.end_s) / 2
     latest = np.searchsorted(start_s, centre_s, side="right") - 1
-    covers = (latest >= 0) & (end_s[latest] >= centre_s)
-    return np.where(np.isnan(means) & covers, values[latest], means)
+    is_spare = ~holds(spans.start_s, spans.end_s, middle_s)
+    covered = np.flatnonzero(np.isnan(means) & (latest >= 0) & (end_s[latest] >= centre_s) & is_spare[latest])
+    nearest_first = covered[np.argsort(np.abs(centre_s - middle_s[latest])[covered], kind="stable")]
+    used, first = np.unique(latest[nearest_first], return_index=True)
+    means[nearest_first[first]] = values[used]
+    return means
 
 
 def schemes_of(parts: Sequence[Paired]) -> str:

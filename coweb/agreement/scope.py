@@ -88,10 +88,14 @@ class Scope:
         return {analysis.species for analysis in self.analyses}
 
     @cached_property
+    def quantities(self) -> dict[str, Quantity]:
+        return {key: self._in_one_unit(key) for key in QUANTITIES}
+
+    @property
     def quantity(self) -> Quantity:
-        """One unit for all. Where rodents are among larger animals, more decimals keep them visible."""
-        own = {quantity_for(self.options.quantity, species) for species in self.species}
-        if len(own) == 1:
-            return own.pop()
-        shared = QUANTITIES[self.options.quantity]
-        return replace(shared, decimals=shared.decimals + 2)
+        return self.quantities[self.options.quantity]
+
+    def _in_one_unit(self, key: str) -> Quantity:
+        """Where rodents are among larger animals, more decimals keep them visible."""
+        own = {quantity_for(key, species) for species in self.species}
+        return own.pop() if len(own) == 1 else replace(QUANTITIES[key], decimals=QUANTITIES[key].decimals + 2)

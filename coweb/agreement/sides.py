@@ -34,10 +34,20 @@ class Side:
 
 
 def side_of(scope: Scope, analysis: Analysis, name: str) -> Side:
-    return (_source if name in SOURCES else _method)(scope, analysis, name)
+    table, calibration = flows_of(scope, analysis, name)
+    values = table[scope.quantity.column].to_numpy() * scope.quantity.factor
+    if name in SPARSE_SOURCES:
+        return Side(references=table.assign(value=values), techniques=frozenset(table["technique"].unique()))
+    techniques = references_of(analysis, name)["technique"].iloc[:1] if name in SOURCES else ()
+    return Side(values, calibration=calibration, techniques=frozenset(techniques))
 
 
-def _method(scope: Scope, analysis: Analysis, name: str) -> Side:
+def flows_of(scope: Scope, analysis: Analysis, name: str) -> tuple[pd.DataFrame, Calibration | None]:
+    """CO, SV and TPR for each beat or, from a sparse source, for each reference; and their calibration."""
+    return (_source(analysis, name), None) if name in SOURCES else _method(scope, analysis, name)
+
+
+def _method(scope: Scope, analysis: Analysis, name: str) -> tuple[pd.DataFrame, Calibration | None]:
     estimate, title = scope.estimate(analysis, name), METHODS[name].title
     if estimate is None:
         raise CannotCompareError(f"{title} {analysis.skipped.get(name, 'was not run')}", "methods")
@@ -46,10 +56,8 @@ def _method(scope: Scope, analysis: Analysis, name: str) -> Side:
     fitted = estimate.calibration.fitted if estimate.calibration else None
     if fitted and scope.options.scheme not in ("", fitted.scheme):
         fitted = _refitted(analysis, fitted, scope.options.scheme)
-        table = fitted.apply(beats_of(analysis))
-    else:
-        table = estimate.absolute()
-    return Side(table[scope.quantity.column].to_numpy() * scope.quantity.factor, calibration=fitted)
+        return fitted.apply(beats_of(analysis)), fitted
+    return estimate.absolute(), fitted
 
 
 def _refitted(analysis: Analysis, fitted: Calibration, scheme: str) -> Calibration:
@@ -59,14 +67,10 @@ def _refitted(analysis: Analysis, fitted: Calibration, scheme: str) -> Calibrati
     return calibrate(beats_of(analysis), points, fitted.method, scheme)
 
 
-def _source(scope: Scope, analysis: Analysis, name: str) -> Side:
+def _source(analysis: Analysis, name: str) -> pd.DataFrame:
     if name not in (sources := sources_of(analysis)):
         reason = f"No references from “{SOURCES[name].title}”" if sources else "No reference values"
         raise CannotCompareError(reason, "references")
-    column, factor = scope.quantity.column, scope.quantity.factor
-    if name not in SPARSE_SOURCES:
-        techniques = frozenset(references_of(analysis, name)["technique"].head(1))
-        return Side(measured_beats(analysis)[column].to_numpy() * factor, techniques=techniques)
-    measured = measured_values(analysis, name).sort_values("start_s", kind="stable")
-    references = measured.assign(value=measured[column] * factor)
-    return Side(references=references, techniques=frozenset(references["technique"].unique()))
+    if name in SPARSE_SOURCES:
+        return measured_values(analysis, name).sort_values("start_s", kind="stable")
+    return measured_beats(analysis)

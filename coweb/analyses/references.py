@@ -11,7 +11,7 @@ from coweb.analyses.tables import beats_of, read_table, remembered
 from coweb.annotations.timeline import entered_references
 from estimation.calibration.columns import mean_arterial_mmhg
 from estimation.calibration.outputs import ML_S_PER_L_MIN, flow_table
-from estimation.calibration.references import mean_over_references
+from estimation.calibration.references import beat_spans, mean_over_spans
 from estimation.calibration.sources import (
     average_injections,
     own_technique,
@@ -94,10 +94,11 @@ def references_of(analysis: Analysis, source: str | None = None) -> pd.DataFrame
 def measured_values(analysis: Analysis, source: str | None = None) -> pd.DataFrame:
     """References with all of CO, SV and TPR: those not measured come from the beats' rate and pressure."""
     references, beats = references_of(analysis, source), beats_of(analysis)
-    beats = beats.assign(map_mmhg=mean_arterial_mmhg(beats))
-    hr_bpm, map_mmhg = (mean_over_references(beats, column, references) for column in ("hr_bpm", "map_mmhg"))
-    co_l_min = references["co_l_min"].fillna(references["sv_ml"] * hr_bpm / 1000)
-    sv_ml = references["sv_ml"].fillna(1000 * co_l_min / hr_bpm)
+    beats, spans = beats.assign(map_mmhg=mean_arterial_mmhg(beats)), beat_spans(references)
+    hr_bpm, map_mmhg = (mean_over_spans(beats, column, *spans) for column in ("hr_bpm", "map_mmhg"))
+    co_l_min, sv_ml = references["co_l_min"].to_numpy(), references["sv_ml"].to_numpy()
+    co_l_min = np.where(np.isnan(co_l_min), sv_ml * hr_bpm / 1000, co_l_min)
+    sv_ml = np.where(np.isnan(sv_ml), 1000 * co_l_min / hr_bpm, sv_ml)
     return references.assign(
         co_l_min=co_l_min, sv_ml=sv_ml, tpr_mmhg_s_ml=map_mmhg / (co_l_min * ML_S_PER_L_MIN)
     )

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from coweb.charts.figure import Figure, axis, label, values
 from coweb.charts.points import padded, remark, stamped
@@ -32,9 +31,10 @@ def overview(courses: Sequence[Course], title: str, colour: str, stamp: str) -> 
     width = (1 + _GAP_SHARE) / across - _GAP_SHARE
     time_unit, unit_s = ("h", 3600) if max(each.time_s[-1] for each in courses) > 3 * 3600 else ("min", 60)
     binned = [_binned(course) for course in courses]
-    shared = padded(min(each["value"].min() for each in binned), max(each["value"].max() for each in binned))
+    known = np.concatenate([means[np.isfinite(means)] for _, means in binned])
+    shared = padded(known.min(), known.max()) if len(known) else None
     traces, names, layout = [], [], dict[str, Any]()
-    for place, (course, means) in enumerate(zip(courses, binned, strict=True)):
+    for place, (course, (time_s, means)) in enumerate(zip(courses, binned, strict=True)):
         row, column = divmod(place, across)
         left, top = column * (width + _GAP_SHARE), 1 - row * (panel_px + _GAP_PX) / total_px
         number = str(place + 1) if place else ""
@@ -52,9 +52,9 @@ def overview(courses: Sequence[Course], title: str, colour: str, stamp: str) -> 
         traces.append(
             {
                 "type": "scatter",
-                "mode": "lines+markers" if means["value"].hasnans else "lines",  # a lone value makes no line
+                "mode": "lines+markers" if np.isnan(means).any() else "lines",  # a lone value makes no line
                 "connectgaps": len(course.time_s) <= _BINS,
-                **{"x": values(means["time_s"] / unit_s), "y": values(means["value"])},
+                **{"x": values(time_s / unit_s), "y": values(means)},
                 **{"xaxis": f"x{number}", "yaxis": f"y{number}", "name": name},
                 **{"line": {"color": colour, "width": 1.1}, "marker": {"size": 4}},
             }
@@ -65,10 +65,16 @@ def overview(courses: Sequence[Course], title: str, colour: str, stamp: str) -> 
     return stamped(traces, stamp, height, annotations=names, margin=_MARGINS_PX, showlegend=False, **layout)
 
 
-def _binned(course: Course) -> pd.DataFrame:
-    """Means over equal stretches of time. One without a value stays, and breaks the line."""
-    beats = pd.DataFrame({"time_s": course.time_s, "value": course.values})
-    return beats.groupby(pd.cut(beats["time_s"], _BINS), observed=False).mean()
+def _binned(course: Course) -> tuple[FloatArray, FloatArray]:
+    """Mean times and values over equal stretches of time. One without a value stays, and breaks the line."""
+
+    def means(of: FloatArray) -> FloatArray:
+        known = np.isfinite(of)
+        counts = np.histogram(course.time_s, _BINS, weights=known.astype(float))[0]
+        sums = np.histogram(course.time_s, _BINS, weights=np.where(known, of, 0.0))[0]
+        return sums / np.where(counts > 0, counts, np.nan)
+
+    return means(course.time_s), means(course.values)
 
 
 def _axis(start: float, end: float, **options: Any) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from coweb.agreement.scope import Scope
-from coweb.agreement.sides import side_of
+from coweb.agreement.sides import SPARSE_SOURCES, flows_of
 from coweb.analyses.estimates import Scale
 from coweb.analyses.models import Analysis
 from coweb.analyses.tables import beats_of
@@ -33,32 +33,30 @@ class Averager:
 
     def pulse(self) -> dict[str, FloatArray]:
         means = {
-            quantity.key: self._means.of(self._beats[quantity.column].to_numpy())
+            quantity.key: self._of_beats(self._beats, quantity.column)
             for quantity in pulse_quantities(self._analysis)
             if quantity.key != "pp"
         }
         return means | ({"pp": means["sap"] - means["dap"]} if "sap" in means else {})
 
-    def flows(self, side: str, scopes: dict[str, Scope], index_unit: str) -> dict[str, FloatArray]:
+    def flows(self, side: str, scope: Scope, index_unit: str) -> dict[str, FloatArray]:
         """CO, SV, TPR and the index by a method or source. Raises `CannotCompareError` if it has none."""
         # Recordings may share a baseline, so calibrations shape a percentage only if all have one.
-        has_gaps = scopes["co"].calibrated[side] < len(scopes["co"].analyses)
+        has_gaps = scope.calibrated[side] < len(scope.analyses)
         if self._options.scale == Scale.RELATIVE and has_gaps and side in self._analysis.parameters:
             raw = raw_estimate(self._beats, side)
             table = flow_table(self._beats, side, raw, np.ones(len(raw)))
-            return {
-                key: self._means.of(table[each.quantity.column].to_numpy()) for key, each in scopes.items()
-            }
-        means = {key: self._on_its_scale(side, scope) for key, scope in scopes.items()}
+        else:
+            table, _ = flows_of(scope, self._analysis, side)
+        quantities = dict(scope.quantities)
         if (index := index_of(self._analysis)) and index.unit == index_unit:
-            means["ci"] = means["co"] / scopes["co"].quantity.factor * index.factor
-        return means
+            quantities["ci"] = index
+        mean = self._of_references if side in SPARSE_SOURCES else self._of_beats
+        return {key: mean(table, each.column) * each.factor for key, each in quantities.items()}
 
-    def _on_its_scale(self, side: str, scope: Scope) -> FloatArray:
-        found = side_of(scope, self._analysis, side)
-        if found.per_beat is not None:
-            return self._means.of(found.per_beat)
-        assert found.references is not None
-        centre_s = (found.references["start_s"] + found.references["end_s"]) / 2
-        centred = pd.DataFrame({"onset_s": centre_s, "value": found.references["value"]})
-        return mean_over_spans(centred, "value", *self._edges_s)
+    def _of_beats(self, beats: pd.DataFrame, column: str) -> FloatArray:
+        return self._means.of(beats[column].to_numpy())
+
+    def _of_references(self, references: pd.DataFrame, column: str) -> FloatArray:
+        centred = references.assign(onset_s=(references["start_s"] + references["end_s"]) / 2)
+        return mean_over_spans(centred, column, *self._edges_s)

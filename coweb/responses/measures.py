@@ -6,7 +6,7 @@ from functools import lru_cache
 from coweb.agreement.scope import Scope
 from coweb.analyses.estimates import Scale
 from coweb.analyses.models import Analysis
-from coweb.analyses.quantities import QUANTITIES, Quantity, index_for
+from coweb.analyses.quantities import Quantity, index_for
 from coweb.responses.options import NONE, Options
 from estimation.methods import METHODS
 
@@ -62,15 +62,10 @@ def _index(species: str, weight_kg: float | None, height_cm: float | None) -> Qu
     return replace(index, key="ci") if index else None
 
 
-def flow_scopes(scope: Scope) -> dict[str, Scope]:
-    """One each for CO, SV and TPR."""
-    return {key: Scope(scope.analyses, replace(scope.options, quantity=key)) for key in QUANTITIES}
-
-
 def measures_in(scope: Scope, options: Options) -> list[Measure]:
     """The method's first, then those of what stands beside it, then those of the pulse."""
     is_relative = options.scale == Scale.RELATIVE
-    flows = [each.quantity for each in flow_scopes(scope).values()]
+    flows = list(scope.quantities.values())
     if is_relative:
         flows = [replace(quantity, unit="% of baseline", decimals=1) for quantity in flows]
     elif index := next(filter(None, map(index_of, scope.analyses)), None):

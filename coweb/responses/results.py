@@ -15,9 +15,10 @@ from coweb.agreement.options import ANY_SITE
 from coweb.agreement.sides import CannotCompareError
 from coweb.analyses.estimates import Scale
 from coweb.analyses.models import Analysis
+from coweb.analyses.references import SOURCES
 from coweb.responses.choices import settle
 from coweb.responses.means import Averager
-from coweb.responses.measures import Measure, flow_scopes, measures_in
+from coweb.responses.measures import Measure, measures_in
 from coweb.responses.options import NONE, WINDOWS, Options
 from coweb.responses.spans import running_steps
 from coweb.studies.overview import natural_order
@@ -52,7 +53,6 @@ class Responses:
             return
         self.scope, self.options, self.choices = settle(timed, asked, strict)
         self.measures = {each.key: each for each in measures_in(self.scope, self.options)}
-        self._flow_scopes = flow_scopes(self.scope)
         for sites in self.scope.recordings.values():
             self._add_one_of(sites)
 
@@ -71,12 +71,12 @@ class Responses:
         index_unit = self.measures["ci"].quantity.unit if "ci" in self.measures else ""
         part = averager.spans | averager.pulse()
         try:
-            part |= averager.flows(options.method, self._flow_scopes, index_unit)
+            part |= averager.flows(options.method, scope, index_unit)
         except CannotCompareError as error:
             self.without_flow.append(LeftOut(analysis, str(error), error.route))
         if options.beside != NONE:
             with suppress(CannotCompareError):
-                beside = averager.flows(options.beside, self._flow_scopes, index_unit)
+                beside = averager.flows(options.beside, scope, index_unit)
                 part |= {f"beside_{key}": means for key, means in beside.items()}
         group = {"group": subject.group, "sex": subject.sex.capitalize(), NONE: ""}[options.by]
         self.analyses.append(analysis)
@@ -180,7 +180,8 @@ class Responses:
     def description(self) -> str:
         """What every table must say, since each is saved alone."""
         options, choices = self.options, self.choices
-        scale = {Scale.CALIBRATED: ", calibrated", Scale.RELATIVE: ", as percent of baseline"}
+        absolute = ", as measured" if options.method in SOURCES else ", calibrated"
+        scale = {Scale.CALIBRATED: absolute, Scale.RELATIVE: ", as percent of baseline"}
         method = self.measures["co"].side_title + (scale.get(Scale(options.scale), ""))
         beside = f", beside “{choices['beside'][options.beside]}”" if options.beside != NONE else ""
         return (
@@ -201,6 +202,8 @@ class Responses:
         if codes := rates["subject"][rates["value"].notna() & rates["baseline"].isna()].unique().tolist():
             which = ", ".join(codes[:8]) + (f" and {len(codes) - 8} more" if len(codes) > 8 else "")
             yield f"No baseline value, and so no change, for: {which}."
+        if len({each.species for each in self.analyses}) > 1:
+            yield "Several species are pooled. Changes in percent compare them more fairly than means do."
         pairs = (pair for each in self.analyses for pair in combinations(running_steps(each.recording), 2))
         if any(
             second.infusion.start_s < first.end_s

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from coweb.exports.tables import Column, Table
@@ -11,6 +12,7 @@ from coweb.responses.options import CONTROLS, NONE
 from coweb.responses.results import Responses
 from coweb.responses.summaries import rows_of, summary
 from estimation.agreement import describe_groups
+from estimation.species import get_species
 
 _PERIOD = [Column("condition", "Period")]
 _STEP = [Column("drug", "Drug"), Column("rate", "Rate"), Column("dose_unit", "Unit of rate")]
@@ -122,12 +124,14 @@ def at_baseline(responses: Responses) -> Table | None:
     rows = responses.periods[responses.periods["is_baseline"]]
     if responses.subject_count < 2 or rows.empty:
         return None
-    titles = _BODY | {
+    subjects = {each.recording.subject.code: each.recording.subject for each in responses.analyses}
+    in_grams = all(get_species(each.species).is_rodent for each in subjects.values())
+    titles = _BODY | ({"weight_kg": "Weight (g)"} if in_grams else {})
+    titles |= {
         key: f"{each.title} ({each.quantity.unit})"
         for key, each in responses.measures.items()
         if not each.is_relative
     }
-    subjects = {each.recording.subject.code: each.recording.subject for each in responses.analyses}
     people = rows[["subject", "group"]].drop_duplicates()
     bodies = [
         people.assign(quantity=key, value=[getattr(subjects[code], key) for code in people["subject"]])
@@ -140,6 +144,8 @@ def at_baseline(responses: Responses) -> Table | None:
     )
     if long.empty:
         return None
+    if in_grams:
+        long["value"] *= np.where(long["quantity"] == "weight_kg", 1000, 1)
     described = describe_groups(long.assign(condition="baseline")).set_index("quantity")
     # Pressures before flows, as the paper has them.
     keys = sorted(

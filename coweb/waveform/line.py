@@ -105,8 +105,8 @@ def _table(recording: Recording, key: str, title: str, columns: list[Column], ro
     return Table(key, f"{title} of {recording}", columns, rows, label=label)
 
 
-def variation_of(beats: pd.DataFrame) -> dict[str, Any] | None:
-    """Medians, the share of beats withheld for each reason, and a figure. None for LV pressure."""
+def variation_of(beats: pd.DataFrame, drawn: bool = True) -> dict[str, Any] | None:
+    """Medians, the share of beats withheld for each reason, and a figure if `drawn`. None for LV pressure."""
     if "variation_withheld" not in beats:
         return None
     shares_pct = 100 * beats["variation_withheld"].value_counts(normalize=True)
@@ -116,5 +116,5 @@ def variation_of(beats: pd.DataFrame) -> dict[str, Any] | None:
         **{column: beats[column].dropna().median() for column in columns},
         "withheld_pct": sum(share for _, share in reasons),
         "reasons": reasons,
-        "figure": variation_figure(beats) if beats["ppv_pct"].notna().any() else None,
+        "figure": variation_figure(beats) if drawn and beats["ppv_pct"].notna().any() else None,
     }

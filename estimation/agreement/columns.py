@@ -14,7 +14,7 @@ def require_columns(table: pd.DataFrame, what: str, columns: Sequence[str]) -> N
 
 def with_labels(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
     """A copy in which an absent or empty label is "", since grouping would lose its rows."""
-    labels = {
-        column: table[column].astype(object).fillna("") if column in table else "" for column in columns
-    }
-    return table.assign(**labels).reset_index(drop=True)
+    gaps = [column for column in columns if column in table and table[column].hasnans]
+    labels = {column: table[column].astype(object).fillna("") for column in gaps}
+    absent = {column: "" for column in columns if column not in table}
+    return table.assign(**labels, **absent).reset_index(drop=True)

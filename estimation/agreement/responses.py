@@ -104,9 +104,13 @@ def _tidy(means: pd.DataFrame, column: str, labels: list[str]) -> pd.DataFrame:
 
 
 def _summarise(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    cells = dict[tuple[Any, ...], list[float]]()
+    subjects = table.groupby([*keys, "subject"], sort=False).value.mean()
+    for (*labels, _), value in zip(subjects.index, subjects, strict=True):
+        cells.setdefault(tuple(labels), []).extend([] if np.isnan(value) else [value])
     rows = [
-        {**dict(zip(keys, labels, strict=True)), **_summary(_subject_values(part))}
-        for labels, part in table.groupby(keys, sort=False)
+        {**dict(zip(keys, labels, strict=True)), **_summary(np.array(values))}
+        for labels, values in cells.items()
     ]
     return pd.DataFrame(rows, columns=[*keys, *SUMMARY]).astype(SUMMARY)
 

@@ -33,7 +33,7 @@ def _method(material: Material) -> Iterator[str]:
             "Arterial beats were detected from their upstrokes. The onset was located by a shear transform, "
             "and the end of systole by a weighted second derivative (adapted from Balmer et al. 2021)."
         )
-    if any("modelflow_lv" in each.parameters for each in waves):
+    if any(each.site == "lv" or "modelflow_lv" in each.parameters for each in waves):
         yield (
             "A left ventricular beat began where dP/dt rose through 10% of its maximum, and its systole "
             "ended at the minimum of dP/dt."

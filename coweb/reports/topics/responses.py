@@ -10,7 +10,6 @@ from coweb.reports.material import Material
 from coweb.reports.part import Part
 from coweb.reports.phrases import counted, listed
 from coweb.responses.figures import dose_plots, key_to_plots, period_plots
-from coweb.responses.options import NONE
 from coweb.responses.results import Responses
 from coweb.responses.tables import tables_of
 
@@ -46,13 +45,14 @@ def part(material: Material) -> Part | None:
     doses = dose_plots(responses)
     periods = [replace(plot, note=key_to_plots(responses)) for plot in period_plots(responses)]
     rows = [[plot] for plot in periods] + [doses[first : first + 2] for first in range(0, len(doses), 2)]
+    tables = tables_of(responses, keys)
     return Part(
         "Responses",
-        list(_method(responses)),
+        list(_method(responses, tables)),
         [key_to_plots(responses)] if doses and not periods else [],
         [*responses.cautions, *gaps],
         rows,
-        [_for_paper(table) for table in tables_of(responses, keys)],
+        [_for_paper(table) for table in tables],
     )
 
 
@@ -63,7 +63,11 @@ def _for_paper(table: Table) -> Table:
     return replace(table, columns=[each for each in table.columns if each.key not in _SPARE_COLUMNS])
 
 
-def _method(responses: Responses) -> Iterator[str]:
+def _has_index(table: Table) -> bool:
+    return "ci" in (table.rows.index if table.key == "baseline" else [each.key for each in table.columns])
+
+
+def _method(responses: Responses, tables: list[Table]) -> Iterator[str]:
     options, periods, steps = responses.options, responses.periods, responses.steps
     names, spans = periods.sort_values("place")["condition"].unique(), []
     if len(names):
@@ -75,7 +79,7 @@ def _method(responses: Responses) -> Iterator[str]:
     yield f"Values were averaged over {_WINDOWS[options.window]} {' and '.join(spans)}."
     if options.scale in _SCALES:
         yield _SCALES[Scale(options.scale)]
-    if "ci" in responses.measures:
+    if options.quantity == "ci" or any(map(_has_index, tables)):
         by_weight = responses.measures["ci"].quantity.unit.endswith("kg")
         yield (
             "The cardiac index (CI) was CO over "
@@ -95,7 +99,7 @@ def _method(responses: Responses) -> Iterator[str]:
         yield (
             "Each subject was averaged first and counted once, and means over subjects have 95% t intervals."
         )
-    if options.by != NONE:
+    if any("p_value" in table.rows and table.rows["p_value"].notna().any() for table in tables):
         yield (
             f"Subjects were compared by {options.by} at baseline with Welch's test, without adjustment for "
             "multiple comparisons."

@@ -92,11 +92,12 @@ def _table(material: Material) -> Table:
         for each in material.analyses
     ]
     is_light = any((each.weight_kg or 1) < 1 for each in material.subjects)
+    is_young = any(0 < (each.age_years or 0) < 1 for each in material.subjects)
     columns = [
         Column("name", "Recording"),
         Column("group", "Group"),
         Column("sex", "Sex"),
-        Column("age_years", "Age", "years", 0),
+        Column("age_years", "Age", "years", 2 if is_young else 0),
         Column("weight_kg", "Weight", "kg", 3 if is_light else 1),
         Column("height_cm", "Height", "cm", 0),
         Column("rate_hz", "Sampling", "Hz", 0),

@@ -7,7 +7,6 @@ from coweb.analyses.tables import beats_of
 from coweb.charts.overview import Course, overview
 from coweb.reports.material import Material
 from coweb.reports.part import Part
-from coweb.responses.measures import flow_scopes
 from coweb.trends.drawing import Trend
 from estimation.errors import InputError
 
@@ -37,7 +36,7 @@ def _of_many(material: Material, estimates: list[Estimate]) -> Part:
     """They share a unit, so one without a scale puts them all in percent."""
     scales = {estimate.scale for estimate in estimates}
     is_relative = len(scales) > 1 or Scale.RELATIVE in scales
-    quantity = flow_scopes(material.scope)["co"].quantity
+    quantity = material.scope.quantities["co"]
     courses, cautions = [], []
     for estimate in estimates[:_MOST_DRAWN]:
         name = material.name_of(estimate.analysis)

@@ -27,7 +27,11 @@ _MEANING = "Variation predicts a response to fluid only under controlled ventila
 
 def part(material: Material) -> Part | None:
     """There is none for spot readings, which cannot show a breath."""
-    found = {each: variation for each in material.chosen if (variation := variation_of(beats_of(each)))}
+    found = {
+        each: variation
+        for each in material.chosen
+        if (variation := variation_of(beats_of(each), drawn=material.is_one_recording))
+    }
     given = [variation for variation in found.values() if isfinite(variation["ppv_pct"])]
     if not given and not any(each.channel_number for each in found):
         return None
@@ -58,10 +62,8 @@ def part(material: Material) -> Part | None:
 
 def _result(rows: list[dict[str, Any]], given: list[dict[str, Any]]) -> list[str]:
     if not given:
-        return [
-            "Variation was withheld throughout. The commonest reason: "
-            f"{listed((in_sentence(row['why']) for row in rows), 'or')}."
-        ]
+        reasons = listed((in_sentence(row["why"]) for row in rows if row["why"]), "or")
+        return ["Variation was withheld throughout." + f" The commonest reason: {reasons}." * bool(reasons)]
     medians = (
         f"{name} {median_and_range(values, 1, unit)}"
         for key, (name, unit) in _FIGURES.items()

@@ -158,3 +158,12 @@ def test_the_valve_model_is_set_beside_aortic_modelflow_in_clean_runs(study, sub
     assert row.bias == approx((assessment.pairs.estimate - assessment.pairs.reference).mean())
     # In the simulation one valve makes both pressures, so the two see it open and close together.
     assert abs(row.end_diastole_error_ms) < 60 and abs(row.end_systole_error_ms) < 60
+    assert any("Rao was measured from" in caution for caution in assessment.cautions)
+
+
+@pytest.mark.parametrize("end_s", [520, 620])  # its middle falls in a section, or between two
+def test_a_reference_that_spans_several_sections_gives_one_pair(study, add_subject, end_s):
+    recording = add_subject("A", [3, 4, 5, 6, 7, 8], [4] * 6)
+    Reference.objects.create(recording=recording, start_s=0, end_s=end_s, co_l_min=4)
+    pairs = assessed(study, reference="entered", pairing="sections", every_s=120).pairs
+    assert (list(pairs.estimate), list(pairs.reference)) == (approx([5]), approx([4]))

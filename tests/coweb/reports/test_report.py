@@ -12,7 +12,7 @@ import coweb
 from coweb.agreement.options import PAIRINGS
 from coweb.analyses.actions import set_line_correction, set_parameters
 from coweb.analyses.models import Analysis
-from coweb.annotations.models import Exclusion, Period, Reference
+from coweb.annotations.models import Exclusion, Infusion, Period, Reference
 from coweb.calibrations.actions import calibrate_analysis, carry
 from coweb.reports.citations import cited_in, source_of
 from coweb.reports.topics import agreement
@@ -182,3 +182,16 @@ def test_an_empty_study_says_what_to_do_and_only_to_its_lab(as_owner, as_user, o
     url = reverse("study_report", args=[study.pk])
     assert "Nothing to report yet" in as_owner.get(url).text
     assert as_user(outsider).get(url).status_code == 404
+
+
+def test_the_methods_name_no_test_or_index_that_the_results_lack(as_owner, study, owner):
+    for number, group in enumerate("AABB"):
+        minutes, body = [(40 + number, 60)] * 3, {"weight_kg": 70, "height_cm": 170}
+        recording = volunteer(study, owner, f"V{number}", minutes, (), group=group, **body)
+        Infusion.objects.create(recording=recording, drug="Esmolol", rate=5, start_s=60, end_s=120)
+    read = Read(as_owner, study)
+    assert "doses" in read.tables and not re.search("Welch|cardiac index", read.methods)
+    for subject in study.subjects.all():
+        Period.objects.create(recording=subject.recordings.get(), name="Rest", start_s=0, end_s=60)
+    read = Read(as_owner, study)
+    assert "Welch" in read.methods and "cardiac index" in read.methods

@@ -208,3 +208,18 @@ def test_a_rat_is_given_in_millilitres(study, owner):
 def test_an_option_that_is_not_offered_is_refused_with_the_choices(study, rested):
     with pytest.raises(InputError, match="Rest, Standing, Recovery"):
         found(study, baseline="Supine")
+
+
+def test_measured_flow_is_not_called_calibrated(study, rested):
+    Reference.objects.create(recording=rested, start_s=0, end_s=60, co_l_min=2.4)
+    (table,) = tables_of(found(study, method="beats"), ["periods"])
+    assert "as measured" in table.notes[0] and "calibrated" not in table.notes[0]
+
+
+def test_rodents_are_weighed_in_grams_and_not_pooled_with_people_in_silence(study, owner):
+    for code, weight_kg in (("M1", 0.024), ("M2", 0.028)):
+        volunteer(study, owner, code, [(40, 500)] * 3, species="mouse", weight_kg=weight_kg)
+    weight = next(row for row in rows(study, "baseline") if row["title"] == "Weight (g)")
+    assert (weight["mean_0"], weight["sd_0"]) == approx((26, sqrt(8)))
+    volunteer(study, owner, "V1", [(40, 60)] * 3)
+    assert any("Several species" in caution for caution in found(study).cautions)
