@@ -83,7 +83,8 @@ def _first_point(pairs: Pairs) -> IntArray:
 
 
 def _first_minute(pairs: Pairs) -> IntArray:
-    end_s = max(pairs.start_s[0] + CONTROL_SECTION_S, pairs.end_s[0])
+    # An early reading stands for a minute that began before the recording did.
+    end_s = max(max(pairs.start_s[0], 0) + CONTROL_SECTION_S, pairs.end_s[0])
     return np.flatnonzero(pairs.end_s <= end_s + SAME_TIME_S)
 
 

@@ -53,6 +53,12 @@ def test_control_section_gives_z_as_in_smiths_equation_4():
     assert calibration.apply(beats).sv_ml.to_numpy() == approx(excess_mmhg_s / z)
 
 
+def test_control_section_is_a_whole_minute_when_readings_begin_with_the_recording():
+    readings = pd.DataFrame({"time_s": np.arange(4, 120, 2), "co_l_min": 5.0})
+    points = calibrate(steady_minutes([1000, 2000]), readings, "herd", "control_section").points
+    assert points.time_s.tolist() == list(range(4, 61, 2))
+
+
 def test_state_dependent_recovers_a_compliance_that_is_linear_in_pressure():
     map_mmhg, raw = np.array([60.0, 75, 90, 105, 120, 400]), np.array([3000.0, 3500, 2800, 4100, 3300, 3000])
     true_l_min = (2.4 - 0.01 * map_mmhg) * raw / 1000
