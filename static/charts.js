@@ -104,7 +104,7 @@ function save(chart, format) {
     format,
     filename: chart.dataset.title.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-"),
     width: PRINT_WIDTH_PX,
-    height: plot.layout.height,
+    height: plot.clientHeight, // Plotly drops the layout's own height when the window is resized
     scale: format === "png" ? PRINT_SCALE : 1,
   });
 }
