@@ -9,6 +9,7 @@ from coweb.recordings.models import Recording, technique_choices
 from coweb.records import positive
 from estimation.errors import InputError
 from estimation.formats.annotations import parse_time
+from estimation.formats.annotations.kinds import period_kind
 from estimation.species import get_species
 
 # For each unit in which a reference may be typed: its label, its field, and the factor to that field.
@@ -99,16 +100,32 @@ class InfusionForm(AnnotationForm):
         model = Infusion
         fields = ("drug", "rate", "unit", "start_s", "end_s", "is_bolus")
         labels = {"rate": "Rate or dose", "is_bolus": "Bolus"}
-        widgets = {"unit": forms.TextInput({"placeholder": "µg/kg/min"})}
+        widgets = {"unit": forms.TextInput({"placeholder": "such as µg/kg/min"})}
+
+    def __init__(self, data: Any, instance: Infusion, **options: Any) -> None:
+        super().__init__(data, instance, **options)
+        # A new one is most likely the next dose of the drug typed last.
+        last = instance.recording.infusions.order_by("created_at").last()
+        if last and not self.initial["drug"]:
+            self.initial.update(drug=last.drug, unit=last.unit, is_bolus=last.is_bolus)
 
 
 class PeriodForm(AnnotationForm):
+    kind = forms.ChoiceField(choices=[("", "From its name"), *Period.Kind.choices], required=False)
     start_s = TimeField("Start")
     end_s = TimeField("End")
 
     class Meta:
         model = Period
         fields = ("name", "kind", "start_s", "end_s")
+
+    def __init__(self, data: Any, instance: Period, **options: Any) -> None:
+        super().__init__(data, instance, **options)
+        if not self.initial["name"]:
+            self.initial["kind"] = ""
+
+    def clean_kind(self) -> str:
+        return self.cleaned_data["kind"] or period_kind(self.cleaned_data.get("name", ""))
 
 
 class ExclusionForm(AnnotationForm):

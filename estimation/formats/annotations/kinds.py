@@ -125,9 +125,13 @@ def _period(cells: Cells) -> PeriodRow:
         end_s = _next_start_s(cells) or cells.timeline.duration_s
     if end_s is None or end_s <= start_s:
         raise InputError("This period has no end, and no later period follows it. Give its end.")
-    said = words(cells.texts.get("kind", name))
-    kind = next((kind for kind, pattern in _PERIOD_KINDS.items() if re.fullmatch(pattern, said)), "other")
+    kind = period_kind(cells.texts.get("kind", name))
     return PeriodRow(cells.line, cells.subject, name, kind, start_s, end_s)
+
+
+def period_kind(name: str) -> str:
+    said = words(name)
+    return next((kind for kind, pattern in _PERIOD_KINDS.items() if re.fullmatch(pattern, said)), "other")
 
 
 def _next_start_s(cells: Cells) -> float | None:

@@ -83,3 +83,17 @@ def test_one_click_turns_a_note_into_a_period_or_an_infusion(as_owner, recording
         ("ephedrine", 5, "mg", True),
     ]
     assert 'value="saline"' in as_owner.get(convert(120, "infusion").url).text  # asks for the dose
+
+
+@pytest.mark.parametrize(("chosen", "kind"), [("", "baseline"), ("other", "other")])
+def test_a_period_takes_its_kind_from_its_name_unless_one_is_chosen(as_owner, recording, chosen, kind):
+    form = as_owner.get(reverse("add_annotation", args=[recording.pk, "periods"])).context["form"]
+    assert form["kind"].value() == ""
+    add(as_owner, recording, "periods", name="Baseline", kind=chosen, start_s=0, end_s=60)
+    assert recording.periods.get().kind == kind
+
+
+def test_the_next_infusion_starts_from_the_last_drug_and_unit(as_owner, recording):
+    add(as_owner, recording, "infusions", drug="esmolol", rate=50, unit="µg/kg/min", start_s=60)
+    form = as_owner.get(reverse("add_annotation", args=[recording.pk, "infusions"])).context["form"]
+    assert [form[name].value() for name in ("drug", "unit", "rate")] == ["esmolol", "µg/kg/min", None]
