@@ -14,6 +14,9 @@ from estimation.calibration import SCHEMES, Choice
 from estimation.calibration.choice import RULES
 from estimation.methods import METHODS
 
+# Calibrating on every beat of a flow probe would leave none to judge by. Parlikar et al. 2007 took 100.
+FOR_A_FLOW_PROBE = {"rule": "spread", "count": 100}
+
 
 class PlanForm(forms.Form):
     """How to calibrate. As it stands it is the form for a whole study."""
@@ -70,12 +73,14 @@ class RecordingForm(PlanForm):
         self, data: QueryDict | None, analyses: list[Analysis], analysis: Analysis, initial: dict[str, Any]
     ) -> None:
         held = {name: getattr(analysis.recording, name) for name in CHANNEL_SETTINGS}
-        super().__init__(data, initial=held | initial)
+        sources = sources_of(analysis)
+        first_time = FOR_A_FLOW_PROBE if sources[:1] == ["beats"] else {}
+        super().__init__(data, initial=held | first_time | initial)
         # The page's own site comes first, since points are ticked among its references.
         self._analyses = sorted(analyses, key=lambda each: each is not analysis)
         self.offer_methods([name for name in METHODS if any(name in each.parameters for each in analyses)])
         self.offer("site", [("", "All sites"), *site_choices(analyses)])
-        self.offer("source", [(key, SOURCES[key].title) for key in sources_of(analysis)])
+        self.offer("source", [(key, SOURCES[key].title) for key in sources])
         self.offer("channel_technique", [("", "As the channel suggests"), *technique_choices()])
 
     def clean(self) -> None:

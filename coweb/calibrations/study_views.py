@@ -9,7 +9,7 @@ from django.views.decorators.http import require_http_methods
 
 from coweb.analyses.models import Analysis
 from coweb.calibrations import actions
-from coweb.calibrations.forms import StudyForm
+from coweb.calibrations.forms import FOR_A_FLOW_PROBE, StudyForm
 from coweb.calibrations.listing import listed
 from coweb.calibrations.models import Calibration, StudyCalibration
 from coweb.calibrations.wording import Worded
@@ -28,7 +28,7 @@ def study_calibration(request: HttpRequest, study_id: UUID) -> HttpResponseBase:
     if export := requested_export(request, study, listed("active", "Active calibrations", _active(study))):
         return export
     last = study.calibration_requests.select_related("job").first()
-    form = StudyForm(posted(request), _as_last_time(last))
+    form = StudyForm(posted(request), _as_last_time(last) if last else _first_time(study))
     if form.is_valid():
         with refusals_shown_on(form):
             carries = form.cleaned_data["carries"]
@@ -47,10 +47,18 @@ def study_calibration(request: HttpRequest, study_id: UUID) -> HttpResponseBase:
     return render(request, "calibrations/study.html", context)
 
 
-def _as_last_time(last: StudyCalibration | None) -> dict[str, Any]:
-    if last is None:
-        return {}
-    chosen = {"scheme": last.scheme, "source": last.source, "carries": last.carries}
+def _first_time(study: Study) -> dict[str, Any]:
+    recordings = Recording.objects.filter(subject__study=study, references=None)
+    current = Analysis.objects.filter(recording__in=recordings, is_current=True)
+    has_probe = any(
+        sources[:1] == ["beats"] for sources in current.values_list("reference_sources", flat=True)
+    )
+    return FOR_A_FLOW_PROBE if has_probe else {}
+
+
+def _as_last_time(last: StudyCalibration) -> dict[str, Any]:
+    method = last.methods[0] if last.methods and len(last.methods) == 1 else ""
+    chosen = {"method": method, "scheme": last.scheme, "source": last.source, "carries": last.carries}
     return chosen | {"rule": last.choice["rule"], "count": last.choice["count"] or 5}
 
 

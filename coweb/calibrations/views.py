@@ -29,6 +29,7 @@ from coweb.exports.downloads import requested_export
 from coweb.pages.forms import refusals_shown_on
 from coweb.recordings.models import Recording
 from coweb.sharing.access import get_editable, get_readable, user_of
+from estimation.calibration.schemes import default_scheme
 from estimation.errors import InputError
 
 _MOST_HISTORY = 50
@@ -96,7 +97,9 @@ def _page(
 def _as_last_time(record: Calibration | None) -> dict[str, Any]:
     if record is None or record.is_carried:
         return {}
-    return {"source": record.source, "rule": record.choice["rule"], "count": record.choice["count"] or 5}
+    scheme = "" if record.scheme == default_scheme(record.method) else record.scheme
+    chosen = {"scheme": scheme, "source": record.source}
+    return chosen | {"rule": record.choice["rule"], "count": record.choice["count"] or 5}
 
 
 @require_safe

@@ -59,6 +59,8 @@ class Worded:
     def points_used(self) -> str:
         """How many were used, and how they were chosen."""
         count = self.record.summary["points"]
+        if self.record.choice["rule"] == "all":  # of which a scheme may still take only the first
+            return f"{count:,}"
         return self.rule if count == self.record.choice["count"] else f"{count:,} ({self.rule})"
 
     @property

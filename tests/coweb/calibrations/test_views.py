@@ -222,3 +222,22 @@ def test_records_are_exported_for_a_recording_and_a_study(as_owner, url, study, 
     )
     assert history[["Points", "State"]].to_numpy().tolist() == [[3, "Active"], [2, "Earlier"]]
     assert active[["Subject", "Points", "By"]].to_numpy().tolist() == [["P1", 3, "Owner"]]
+
+
+@pytest.mark.parametrize("page", ["calibration", "study_calibration"])
+def test_a_flow_probes_beats_are_kept_back_unless_values_were_typed(
+    as_owner, study, recording, analysis, page
+):
+    address = reverse(page, args=[recording.pk if page == "calibration" else study.pk])
+    form = as_owner.get(address).context["form"]
+    assert (form["rule"].value(), form["count"].value()) == ("spread", 100)
+    Reference.objects.create(recording=recording, time_s=60, co_l_min=5)
+    assert as_owner.get(address).context["form"]["rule"].value() is None
+
+
+def test_the_forms_offer_the_last_plan_again(as_owner, url, study, analysis, references):
+    address = reverse("study_calibration", args=[study.pk])
+    as_owner.post(address, {"method": "windkessel3", "scheme": "control_section"})
+    run_jobs()
+    assert as_owner.get(address).context["form"]["method"].value() == "windkessel3"
+    assert as_owner.get(url).context["form"]["scheme"].value() == "control_section"
