@@ -2,12 +2,13 @@ from typing import Any
 
 from django import forms
 
-from coweb.recordings.models import Channel, Recording
+from coweb.recordings.models import Channel, Recording, site_choices
 
 STATED_UNITS = ("mmHg", "kPa", "cmH2O", "L/min", "mL/min", "mL/s", "L/s", "mL", "µL", "bpm")
 
 
 class ChannelForm(forms.ModelForm):
+    site = forms.ChoiceField(choices=[("", "Not stated"), *site_choices()], required=False)
     stated_unit = forms.ChoiceField(label="Unit", required=False)
 
     class Meta:

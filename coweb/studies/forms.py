@@ -30,6 +30,8 @@ class NewStudyForm(StudyForm):
 
 
 class SubjectForm(forms.ModelForm):
+    sex = forms.ChoiceField(choices=[("", "Not stated"), *Subject.Sex.choices], required=False)
+
     class Meta:
         model = Subject
         fields = ("code", "species", "sex", "age_years", "weight_kg", "height_cm", "group")
