@@ -1,5 +1,6 @@
 """From a table of references, infusions, periods or subjects to records: all rows, or none."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
@@ -108,7 +109,18 @@ class Import:
         self.errors.clear()
         for recording in recordings:  # each has its own clock and length
             self.into_recording(recording)
+        if self.kind == "periods" and len(recordings) > 1:
+            self._leave_out_late_periods()
         return self
+
+    def _leave_out_late_periods(self) -> None:
+        """A short recording, such as the aorta's on the way in, never reached the later steps."""
+        within = [each for each in self.records if each.start_s <= (each.recording.duration_s or math.inf)]
+        if late := len(self.records) - len(within):
+            self.warnings.append(
+                f"Periods left out because their recording ends before they start: {late:,}."
+            )
+        self.records = within
 
     def _read(self, **timeline: Any) -> Sequence[Row]:
         while True:

@@ -123,6 +123,10 @@ def _period(cells: Cells) -> PeriodRow:
         raise InputError("A period needs a name and a start. Fill in what is missing.")
     if end_s is None:
         end_s = _next_start_s(cells) or cells.timeline.duration_s
+        if end_s == cells.timeline.duration_s and end_s is not None and end_s <= start_s:
+            raise InputError(
+                "This period starts after a recording has ended. Check its start, or give its end."
+            )
     if end_s is None or end_s <= start_s:
         raise InputError("This period has no end, and no later period follows it. Give its end.")
     kind = period_kind(cells.texts.get("kind", name))

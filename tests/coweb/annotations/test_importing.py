@@ -76,6 +76,18 @@ def test_a_recordings_periods_serve_as_a_protocol_for_the_others(as_owner, study
     assert recordings[0].periods.count() == 1
 
 
+def test_a_protocol_stops_where_a_short_recording_ends(as_owner, study, recordings):
+    for recording, duration_s in zip(recordings, (600, 6), strict=False):
+        recording.duration_s = duration_s
+        recording.save()
+    address = reverse("import_to_study", args=[study.pk, "periods"])
+    chosen = {"recordings": [each.pk for each in recordings[:2]], "save": ""}
+    open_ended = as_owner.post(address, {"text": "Name,Start\nRest,0 s\nPaced,90 s\n", **chosen})
+    assert "starts after a recording has ended" in open_ended.text
+    as_owner.post(address, {"text": "Name,Start,End\nRest,0 s,60 s\nPaced,90 s,120 s\n", **chosen})
+    assert [each.periods.count() for each in recordings[:2]] == [2, 1]
+
+
 def test_a_table_of_subjects_adds_the_new_and_fills_in_the_known(as_owner, study, subject):
     table = "Code\tGroup\tAge\nP1\tControl\t\nP2\tTreated\t61\n"
     as_owner.post(reverse("import_to_study", args=[study.pk, "subjects"]), {"text": table, "save": ""})
