@@ -31,7 +31,10 @@ def change_password(request: HttpRequest) -> HttpResponse:
                 raise InputError("The current password is wrong.")
             passwords.set_password(user, form.cleaned_data["password"])
             update_session_auth_hash(request, user)
-            messages.success(request, "Your password is changed, and you are signed out everywhere else.")
+            messages.success(
+                request,
+                "Your password is changed. Your other sessions and any API tokens have ended.",
+            )
             return redirect("account")
     context = {"form": form, "title": "Change your password", "back": reverse("account")}
     return render(request, "pages/form.html", context)

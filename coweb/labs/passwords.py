@@ -63,9 +63,11 @@ def find_reset(token: str) -> PasswordReset | None:
 
 @transaction.atomic
 def set_password(user: User, password: str) -> None:
-    """Whoever knew the old one is left with no way in: no session, link or connected identity."""
+    """Whoever knew the old one is left with no way in: no session, link, token or connected identity."""
     user.set_password(password)
     user.save(update_fields=["password"])
     user.password_resets.all().delete()
+    for membership in user.memberships.all():
+        membership.tokens.all().delete()
     Identity.objects.filter(user=user).delete()
     lockout.lift(user.email)

@@ -84,7 +84,7 @@ def reset_password(request: HttpRequest, token: str) -> HttpResponse:
     if form.is_valid():
         passwords.set_password(reset.user, form.cleaned_data["password"])
         login(request, reset.user)
-        messages.success(request, "Your new password is set.")
+        messages.success(request, "Your new password is set, and any API tokens of yours are revoked.")
         return redirect("studies")
     context = {"form": form, "title": "Choose a new password", "lead": f"For {reset.user.email}."}
     return render(request, "pages/form.html", context)

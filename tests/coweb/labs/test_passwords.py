@@ -8,6 +8,7 @@ from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
 
+from coweb.api.tokens import create_token, find_token
 from coweb.labs import first_account, members
 from coweb.labs.models import Identity, Membership, PasswordReset, SignInFailure
 from tests.coweb.live import COWEB, OWNER, Installation
@@ -78,6 +79,15 @@ def test_an_owners_link_resets_once_and_ends_every_other_way_in(as_owner, as_use
     assert Client().get(link).status_code == Client().get(spare).status_code == 404
     assert earlier_session.get("/").status_code == 302
     assert not Identity.objects.exists()
+
+
+def test_a_reset_revokes_that_users_tokens_alone(as_owner, client, owner, editor):
+    kept, lost = (
+        create_token(user.memberships.get(), "script", can_write=True, days=1) for user in (owner, editor)
+    )
+    client.post(link_on(owners_link(as_owner, editor)), {"password": NEW})
+    assert find_token(kept)
+    assert not find_token(lost)
 
 
 def test_an_owner_cannot_reset_someone_who_is_in_another_lab(as_owner, lab, outsider):
