@@ -89,6 +89,7 @@ def _rows(study: Study, last: StudyCalibration | None) -> list[dict[str, Any]]:
                 "recording": recording,
                 "has_own_reference": recording.pk in own,
                 "methods": len(by_method),
+                "schemes": sorted({Worded(record).scheme for record in by_method.values()}),
                 "lead": Worded(by_method[lead_method(list(by_method))]) if by_method else None,
                 "problem": last.problems.get(str(recording.pk), "") if last and not is_mended else "",
             }
