@@ -1,7 +1,7 @@
 """From analyses and options to agreement. Pages, reports and the API all start at `assess`."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -9,42 +9,20 @@ import pandas as pd
 
 from coweb.agreement.choices import Choices, settle
 from coweb.agreement.league import league_of
-from coweb.agreement.options import ANY_SITE, Options
-from coweb.agreement.pairing import ALL_CALIBRATION, Paired, Pairer, joined, schemes_of
-from coweb.agreement.scope import Scope
-from coweb.agreement.sides import CannotCompareError
+from coweb.agreement.left_out import LeftOut
+from coweb.agreement.options import Options
+from coweb.agreement.pairing import ALL_CALIBRATION, Paired, Pairer, joined
+from coweb.agreement.pooling import VALVE_SIDES, pairs_in
+from coweb.agreement.scope import Scope, in_order
 from coweb.analyses.models import Analysis
-from coweb.analyses.references import SOURCES
-from coweb.exports.tables import Column, Table
-from coweb.studies.overview import natural_order
 from estimation.agreement import Agreement, Trending, compare, trending
 from estimation.agreement.accuracy import rmsne_pct
 from estimation.agreement.pairs import complete_pairs
 from estimation.agreement.trends import POLAR_ZONE_PCT, QUADRANT_ZONE_PCT
 from estimation.arrays import FloatArray
 from estimation.calibration import TECHNIQUES
-from estimation.calibration.columns import positive
 
-_VALVE_SIDES = {"modelflow_lv", "modelflow"}
 _LONGEST_BEAT_S = 3.0
-_REMEDIES = {
-    "calibration": "Choose the calibration",
-    "references": "Add references or periods",
-    "methods": "See the methods",
-    "channels": "Check the channels",
-    "trends": "See the trends",
-}
-
-
-@dataclass(frozen=True)
-class LeftOut:
-    analysis: Analysis
-    reason: str
-    route: str  # of the recording's page where it can be mended
-
-    @property
-    def remedy(self) -> str:
-        return _REMEDIES[self.route]
 
 
 def assess(
@@ -54,8 +32,7 @@ def assess(
 
     Having no pairs is no error: `problem` then says why, and there are no tables or figures.
     """
-    in_order = sorted(analyses, key=lambda each: natural_order(each.recording.subject.code))
-    return Assessment(*settle(in_order, options or Options(), strict))
+    return Assessment(*settle(in_order(analyses), options or Options(), strict))
 
 
 class Assessment:
@@ -67,49 +44,12 @@ class Assessment:
         self.method_title, self.reference_title = map(
             scope.title, (self.options.method, self.options.reference)
         )
-        self.compares_valve_model = {self.options.method, self.options.reference} == _VALVE_SIDES
+        self.compares_valve_model = {self.options.method, self.options.reference} == VALVE_SIDES
         self.pairer = cache(partial(Pairer, scope))
-        self.parts: list[Paired] = []
-        self.left_out: list[LeftOut] = []
-        for analyses in scope.recordings.values():
-            self._add_one_of(analyses)
-
-    def _add_one_of(self, analyses: list[Analysis]) -> None:
-        """Two sites of one recording share its references, so pooling them would count those twice."""
-        site, sites = self.options.site, self.scope.sites
-        failures = []
-        for analysis in (each for each in analyses if site in (ANY_SITE, sites[each.pk][0])):
-            try:
-                pairer = self.pairer(analysis)
-                return self.parts.append(
-                    pairer.pair(self.options.method, self._extras(analysis, pairer.beats))
-                )
-            except CannotCompareError as error:
-                failures.append(LeftOut(analysis, str(error), error.route))
-        elsewhere = LeftOut(
-            analyses[0], f"No pressure from the site “{self.choices['site'][site]}”", "channels"
-        )
-        return self.left_out.append(failures[0] if failures else elsewhere)
-
-    def _extras(self, analysis: Analysis, beats: pd.DataFrame) -> dict[str, FloatArray]:
-        extras = {name: positive(beats, name) for name in ("sap_mmhg", "map_mmhg", "dap_mmhg", "cvp_mmhg")}
-        if not (
-            self.compares_valve_model and all(self.scope.has_scale(analysis, name) for name in _VALVE_SIDES)
-        ):
-            return extras
-        valve = self.scope.estimate(analysis, "modelflow_lv")
-        assert valve is not None
-        rao, factor = (
-            beats["modelflow_lv_rao_mmhg_s_l"],
-            valve.absolute()["co_l_min"] / beats["modelflow_lv_raw"],
-        )
-        notch_s = beats["onset_s"] + beats["modelflow_ejection_s"]
-        return extras | {
-            "rao_mmhg_s_l": rao.to_numpy(),
-            "calibrated_rao_mmhg_s_l": (rao / factor).to_numpy(),
-            "end_diastole_error_ms": 1000 * (beats["onset_s"] - beats["modelflow_lv_opening_s"]).to_numpy(),
-            "end_systole_error_ms": 1000 * (notch_s - beats["modelflow_lv_closure_s"]).to_numpy(),
-        }
+        site_title = choices["site"][self.options.site]
+        found = [pairs_in(recording, scope, self.pairer, site_title) for recording in scope.recordings]
+        self.parts = [each for each in found if isinstance(each, Paired)]
+        self.left_out = [each for each in found if isinstance(each, LeftOut)]
 
     @property
     def problem(self) -> str:
@@ -212,11 +152,6 @@ class Assessment:
         return bool(self.pairs.groupby("part")["start_s"].diff().median() < _LONGEST_BEAT_S)
 
     @property
-    def trending_notes(self) -> list[str]:
-        advice = "Changes from beat to beat are mostly breathing. For trends, pair sections or periods."
-        return [*self.trending.notes, *([advice] if self.is_beat_to_beat else [])]
-
-    @property
     def difference_unit(self) -> str:
         return "%" if self.options.percent else self.quantity.unit
 
@@ -235,88 +170,3 @@ class Assessment:
     @cached_property
     def techniques(self) -> list[str]:
         return [key for key in TECHNIQUES if any(key in part.techniques for part in self.parts)]
-
-    @property
-    def technique_titles(self) -> str:
-        return ", ".join(TECHNIQUES[key].title for key in self.techniques)
-
-    @property
-    def label(self) -> str:
-        """What every table and figure must say, since each is saved alone."""
-        is_simulated = any(analysis.study.is_simulated for analysis in self.scope.analyses[:1])
-        applies = {"in-sample": self.options.in_sample, "simulated": is_simulated}
-        return ", ".join(word for word, holds in applies.items() if holds)
-
-    @property
-    def whose(self) -> str:
-        """The subject or the group that the figures are confined to, if any."""
-        return self.options.subject or self.options.group
-
-    def titled(self, name: str) -> str:
-        return ", ".join(filter(None, (name, self.whose))) + (f" ({self.label})" if self.label else "")
-
-    @property
-    def description(self) -> str:
-        return f"{self.quantity.title}: {self.method_title} against {self._against}"
-
-    @property
-    def _against(self) -> str:
-        title = self.reference_title
-        title = title[0].lower() + title[1:] if self.options.reference in SOURCES else title
-        return f"{title} ({self.technique_titles})" if set(self.techniques) - {"other"} else title
-
-    @property
-    def _refit(self) -> str:
-        scheme = self.options.scheme
-        return f", by the scheme “{self.choices['scheme'][scheme]}”" if scheme else ""
-
-    @property
-    def schemes(self) -> str:
-        return schemes_of(self.parts)
-
-    @property
-    def baseline_rule(self) -> str:
-        is_calibrated = self.options.method not in {*SOURCES, *self.scope.on_own_scale}
-        return "The calibration value, carried on" if is_calibrated else "The first reference, carried on"
-
-    def table(
-        self,
-        key: str,
-        name: str,
-        columns: Sequence[Column],
-        rows: pd.DataFrame,
-        notes: Sequence[str] = (),
-        of_all_methods: bool = False,
-    ) -> Table:
-        what = f"{self.quantity.title} against {self._against}" if of_all_methods else self.description
-        return Table(key, self.titled(name), columns, rows, [f"{what}{self._refit}.", *notes], self.label)
-
-    @property
-    def cautions(self) -> list[str]:
-        """What a reader must know before trusting the figures."""
-        return list(self._cautions())
-
-    def _cautions(self) -> Iterator[str]:
-        if self.options.in_sample:
-            yield "These figures are in-sample: they include the calibration points, which flatters a method."
-        if self.options.scheme:
-            yield f"Each calibrated method is fitted again on its points{self._refit}. Nothing is stored."
-        if self.options.reference not in SOURCES or "pulse_contour" in self.techniques:
-            yield (
-                "The reference is itself a pulse contour estimate, and may share the method's errors. "
-                "This shows agreement, not accuracy."
-            )
-        if self.compares_valve_model and any(
-            part.analysis.findings["modelflow_lv"]["rao_source"] == "simultaneous channel"
-            for part in self.parts
-        ):
-            yield (
-                "Rao was measured from the aortic pressure and Modelflow of the beats that are compared, "
-                "which draws the two sides together. For an independent test, type Rao or measure it from a "
-                "separate recording."
-            )
-        if len(self.scope.species) > 1:
-            yield (
-                f"Several species are pooled, all in {self.quantity.unit}. Differences in percent compare "
-                "them more fairly."
-            )

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from coweb.agreement.assessment import Assessment
-from coweb.agreement.figures import Plot
+from coweb.agreement.captions import Captions
 from coweb.analyses.models import Analysis
 from coweb.analyses.tables import beats_of
 from coweb.charts.beat_shapes import BeatShape, side_by_side
+from coweb.charts.plot import Plot
 from coweb.pages.numbers import elapsed
 from coweb.waveform.pressure import Pressure
 from estimation.methods.traces import model_traces
@@ -31,9 +32,10 @@ def beat_shapes(assessment: Assessment) -> Plot | None:
     middles_s = ((pairs["start_s"] + pairs["end_s"]) / 2).to_numpy()[spread]
     rows = np.unique(np.maximum(np.searchsorted(usable["onset_s"], middles_s, side="right") - 1, 0))
     shapes = [_shape(analysis, pressure, beats, usable.iloc[row]) for row in rows]
-    figure = side_by_side(shapes, assessment.label)
+    captions = Captions(assessment)
+    figure = side_by_side(shapes, captions.label)
     note = "The usable beat at the middle of each of a few pairs, spread through the recording."
-    return Plot(assessment.titled("Single beats through the recording"), figure, "", note)
+    return Plot(captions.titled("Single beats through the recording"), figure, note=note)
 
 
 def _shape(analysis: Analysis, pressure: Pressure, beats: pd.DataFrame, beat: pd.Series) -> BeatShape:

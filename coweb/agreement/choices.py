@@ -38,17 +38,23 @@ def settle(analyses: Sequence[Analysis], asked: Options, strict: bool) -> tuple[
         options = replace(asked, pairing="" if {asked.method, asked.reference} & SPARSE_SOURCES else "beat")
     for name, offer in _OFFERS.items():
         choices[name], default = offer(scope, options)
-        wanted = getattr(options, name)
-        same = [value for value in choices[name] if value.casefold() == wanted.casefold()]
-        if wanted and not same and strict:
-            offered = ", ".join(filter(None, choices[name])) or "none"
-            raise InputError(f"“{wanted}” is not a choice of {name} here. The choices are: {offered}.")
-        value = default if not (wanted and same) else wanted if wanted in same else same[0]
+        value = chosen(name, getattr(options, name), choices[name], strict) or default
         options = replace(options, **{name: value})  # type: ignore[arg-type]
         if name in _OF_SUBJECT and value:
             kept = [each for each in scope.analyses if _OF_SUBJECT[name](each.recording.subject) == value]
             scope = Scope(kept, options)
     return Scope(scope.analyses, options), choices
+
+
+def chosen(name: str, wanted: str, choices: Choices, strict: bool) -> str:
+    """The choice that `wanted` names, whatever its case. Empty if it names none."""
+    if not wanted or wanted in choices:
+        return wanted
+    same = next((value for value in choices if value.casefold() == wanted.casefold()), "")
+    if strict and not same:
+        offered = ", ".join(filter(None, choices)) or "none"
+        raise InputError(f"“{wanted}” is not a choice of {name} here. The choices are: {offered}.")
+    return same
 
 
 def _quantity(scope: Scope, options: Options) -> Offer:

@@ -1,17 +1,18 @@
 """The plots of an assessment."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 from django.urls import reverse
 
-from coweb.agreement import plotted
 from coweb.agreement.assessment import Assessment
+from coweb.agreement.captions import Captions
+from coweb.agreement.tables import plotted
 from coweb.charts import agreement, trending
 from coweb.charts.courses import MOST_IN_A_LINE, courses
 from coweb.charts.figure import PALETTE, Figure
+from coweb.charts.plot import Plot
 from coweb.charts.points import Wording, thinned
 from coweb.pages.numbers import elapsed
 from estimation.calibration import TECHNIQUES
@@ -21,19 +22,11 @@ COURSES_IN_A_FIGURE = 12
 _AROUND_S = 3.0  # of waveform on each side of a pair
 
 
-@dataclass(frozen=True, eq=False)
-class Plot:
-    title: str
-    figure: Figure
-    table: str  # the key of the table that holds its numbers, if one does
-    note: str = ""
-
-
 class Plots:
     """Each is None where there is nothing to draw. With `links`, a click on a point opens its waveform."""
 
     def __init__(self, assessment: Assessment, links: bool = False) -> None:
-        self._assessment, self._has_links = assessment, links
+        self._assessment, self._captions, self._has_links = assessment, Captions(assessment), links
         quantity, known = assessment.quantity, [key for key in assessment.techniques if key != "other"]
         is_one_technique = len(known) == len(assessment.techniques) == 1
         reference = assessment.reference_title if not assessment.techniques else "Reference"
@@ -43,7 +36,7 @@ class Plots:
             quantity.short,
             quantity.unit,
             quantity.decimals,
-            ", ".join(filter(None, (assessment.whose, assessment.label))),
+            ", ".join(filter(None, (self._captions.whose, self._captions.label))),
         )
 
     def bland_altman(self) -> Plot:
@@ -57,7 +50,7 @@ class Plots:
         figure = agreement.cumulative(
             plotted.cumulative(assessment).rows, assessment.agreement, self._wording
         )
-        return Plot(assessment.titled("Cumulative absolute error"), figure, "cumulative")
+        return Plot(self._captions.titled("Cumulative absolute error"), figure, "cumulative")
 
     def four_quadrant(self) -> Plot | None:
         return self._of_changes("Four-quadrant plot", trending.four_quadrant)
@@ -84,7 +77,7 @@ class Plots:
         note = (
             f"Neighbouring pairs are averaged, down to {MOST_IN_A_LINE} points a line." if is_averaged else ""
         )
-        return Plot(self._assessment.titled(name), figure, "pairs", note)
+        return Plot(self._captions.titled(name), figure, "pairs", note)
 
     def _clock(self, pairs: pd.DataFrame) -> tuple[pd.Series, str]:
         """Rows that came without times were placed at a nominal step, which must not pass for time."""
@@ -100,7 +93,7 @@ class Plots:
         found = self._assessment.agreement
         figure = draw(self._pair_points, found, self._wording)
         return Plot(
-            self._assessment.titled(name), figure, "pairs", _thinning(len(self._pair_points), found.pairs)
+            self._captions.titled(name), figure, "pairs", _thinning(len(self._pair_points), found.pairs)
         )
 
     def _of_changes(self, name: str, draw: Callable[..., Figure]) -> Plot | None:
@@ -109,7 +102,7 @@ class Plots:
             return None
         figure = draw(self._change_points, found, self._wording)
         note = _thinning(len(self._change_points), found.changes)
-        return Plot(self._assessment.titled(name), figure, "changes", note)
+        return Plot(self._captions.titled(name), figure, "changes", note)
 
     @cached_property
     def _pair_points(self) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from coweb.agreement.assessment import Assessment
 from coweb.pages.numbers import number
+from coweb.pages.phrases import counted
 from estimation.agreement.accuracy import PERCENTAGE_ERROR_LIMITS_PCT, RMSNE_LIMIT_PCT
 from estimation.agreement.normality import FEWEST_PAIRS
 
@@ -88,7 +89,7 @@ def _concordance(assessment: Assessment) -> Fact | None:
     found = assessment.trending.four_quadrant
     if not found.kept or assessment.is_beat_to_beat:
         return None
-    return Fact("Concordance", f"{number(found.concordance_pct, 0)}%", f"Of {_counted(found.kept, 'change')}")
+    return Fact("Concordance", f"{number(found.concordance_pct, 0)}%", f"Of {counted(found.kept, 'change')}")
 
 
 def _pairs(assessment: Assessment) -> Fact:
@@ -97,9 +98,5 @@ def _pairs(assessment: Assessment) -> Fact:
     return Fact(
         "Pairs answered" if found.pairs < offered else "Pairs",
         value,
-        f"From {_counted(found.subjects or 1, 'subject')}",
+        f"From {counted(found.subjects or 1, 'subject')}",
     )
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -1,19 +1,17 @@
 """Every method at every site against the chosen reference (table 2 of Parlikar et al. 2007)."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
-from coweb.agreement.pairing import Paired, Pairer, schemes_of
+from coweb.agreement.left_out import CannotCompareError
+from coweb.agreement.pairing import Paired, PairerOf, schemes_of
 from coweb.agreement.scope import Scope
-from coweb.agreement.sides import CannotCompareError
 from coweb.analyses.models import Analysis
 from estimation.agreement import NO_CHANGE, league_table
-
-PairerOf = Callable[[Analysis], Pairer]
 
 
 def league_of(scope: Scope, pairer: PairerOf) -> pd.DataFrame:

@@ -1,14 +1,15 @@
 """The pairs of one analysis, without the points that either side was calibrated on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from coweb.agreement.left_out import CannotCompareError
 from coweb.agreement.scope import Scope
-from coweb.agreement.sides import CannotCompareError, Side, side_of
+from coweb.agreement.sides import Side, side_of
 from coweb.agreement.spans import Spans, spans_of
 from coweb.analyses.models import Analysis
 from coweb.analyses.references import SOURCES
@@ -94,6 +95,9 @@ class Pairer:
         start_s, known = self._spans.start_s, np.isfinite(references)
         is_first = start_s < start_s[known].min() + SPOT_SPAN_S - SAME_TIME_S
         return np.where(is_first, np.nan, references[is_first & known].mean())
+
+
+PairerOf = Callable[[Analysis], Pairer]
 
 
 def _overlapping(fits: Sequence[Calibration], start_s: FloatArray, end_s: FloatArray) -> BoolArray:

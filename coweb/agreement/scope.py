@@ -1,20 +1,25 @@
 """The analyses under comparison, and what must hold alike for all of them so that they can be pooled."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from uuid import UUID
 
-from coweb.agreement.options import Options
+from coweb.agreement.options import ANY_SITE, Options
 from coweb.analyses.estimates import Estimate, Scale, estimates_of
 from coweb.analyses.models import Analysis
 from coweb.analyses.quantities import QUANTITIES, Quantity, quantity_for
 from coweb.analyses.references import SOURCES
 from coweb.recordings.models import Recording
+from coweb.studies.overview import natural_order
 from estimation.methods import METHODS
 
 UNSTATED_SITE = ("unstated", "Not stated")
+
+
+def in_order(analyses: Iterable[Analysis]) -> list[Analysis]:
+    return sorted(analyses, key=lambda each: natural_order(each.recording.subject.code))
 
 
 class Scope:
@@ -67,6 +72,11 @@ class Scope:
                 else:
                     sites[each.pk] = (each.site, each.site_title) if each.site else UNSTATED_SITE
         return sites
+
+    def at_site(self, recording: Recording) -> list[Analysis]:
+        """Those of its analyses that the chosen site allows."""
+        site = self.options.site
+        return [each for each in self.recordings[recording] if site in (ANY_SITE, self.sites[each.pk][0])]
 
     @property
     def has_several_sites(self) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from coweb.agreement.left_out import CannotCompareError
 from coweb.agreement.scope import Scope
 from coweb.analyses.models import Analysis
 from coweb.analyses.references import SOURCES, measured_beats, measured_values, references_of, sources_of
@@ -13,14 +14,6 @@ from estimation.calibration import Calibration, calibrate
 from estimation.methods import METHODS
 
 SPARSE_SOURCES = {"entered", "monitor"}  # their values have spans of their own
-
-
-class CannotCompareError(Exception):
-    """Why a recording is left out, and the route of the page where that can be mended."""
-
-    def __init__(self, reason: str, route: str) -> None:
-        super().__init__(reason)
-        self.route = route
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from coweb.agreement.left_out import CannotCompareError
 from coweb.agreement.options import Options
-from coweb.agreement.sides import CannotCompareError, Side
+from coweb.agreement.sides import Side
 from coweb.analyses.models import Analysis
 from estimation.agreement import clean_runs, timed_sections
 from estimation.arrays import FloatArray

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_http_methods
 
 from coweb.agreement.assessment import Assessment, assess
 from coweb.agreement.beat_shapes import beat_shapes
+from coweb.agreement.captions import Captions
 from coweb.agreement.figures import COURSES_IN_A_FIGURE, Plots
 from coweb.agreement.headline import headline
 from coweb.agreement.holdout import holdout_for
@@ -94,6 +95,7 @@ def _results(assessment: Assessment, page_number: int, links: bool) -> dict[str,
     page = Paginator(plots.course_names, COURSES_IN_A_FIGURE).get_page(page_number)
     (statistics,) = tables_of(assessment, ["statistics"])
     return {
+        "captions": Captions(assessment),
         "headline": headline(assessment),
         "plots": plots,
         "course_page": page,

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from pydantic import create_model
 
-from coweb.agreement.assessment import Assessment
+from coweb.agreement.left_out import LeftOut
 from coweb.analyses.current import analyses_in
 from coweb.analyses.models import Analysis
 from coweb.api.channel import analyses_on
@@ -16,7 +16,6 @@ from coweb.api.errors import RefusalError
 from coweb.api.schemas import Asked
 from coweb.exports.tables import Table
 from coweb.recordings.models import Recording
-from coweb.responses.results import Responses
 from coweb.sharing.access import get_readable
 from coweb.studies.models import Study
 
@@ -33,12 +32,12 @@ def options_in(query: Asked, options: Any) -> Any:
     return options(**{each.name: getattr(query, each.name) for each in fields(options)})
 
 
-def chosen_table(tables: list[Table], name: str, results: Assessment | Responses) -> Table:
+def chosen_table(tables: list[Table], name: str, cautions: list[str], left_out: list[LeftOut]) -> Table:
     """With what its page says above it, since a script sees nothing else."""
     if not tables:
         raise RefusalError(409, f"The table “{name}” does not apply to these recordings and options.")
-    left_out = [f"Left out: {each.analysis.recording}. {each.reason}." for each in results.left_out]
-    return replace(tables[0], notes=[*tables[0].notes, *results.cautions, *left_out])
+    gaps = [f"Left out: {each.analysis.recording}. {each.reason}." for each in left_out]
+    return replace(tables[0], notes=[*tables[0].notes, *cautions, *gaps])
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from django.http import StreamingHttpResponse
 from coweb.analyses.estimates import estimates_of, full_table
 from coweb.analyses.models import Analysis
 from coweb.exports.downloads import download
+from coweb.exports.labels import label_of, labelled
 from coweb.exports.spreadsheets import excel_file, pieces_of
 from coweb.exports.tables import Column, Table
 from coweb.labs.models import User
@@ -44,8 +45,9 @@ def beats_response(
     if file_format not in _WRITERS:
         raise InputError(f"Beats cannot be exported as “{file_format}”. Choose csv, xlsx or parquet.")
     recording, study = analysis.recording, analysis.study
-    title = f"{recording.subject.code} {recording.title} {analysis.site_title} beats"
-    title += " (simulated)" if study.is_simulated else ""
+    title = labelled(
+        f"{recording.subject.code} {recording.title} {analysis.site_title} beats", label_of(study)
+    )
     columns = [Column(name, name, decimals=3 if beats[name].dtype.kind == "f" else None) for name in beats]
     table = Table("beats", title, columns, beats, _about(analysis))
     return download(_WRITERS[file_format](table), title, file_format, study, by=by)

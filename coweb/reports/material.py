@@ -7,16 +7,15 @@ from functools import cached_property
 import pandas as pd
 
 from coweb.agreement.assessment import assess
-from coweb.agreement.options import ANY_SITE
 from coweb.agreement.options import Options as AgreementOptions
-from coweb.agreement.scope import Scope
+from coweb.agreement.scope import Scope, in_order
 from coweb.analyses.estimates import estimates_of
 from coweb.analyses.models import Analysis
 from coweb.calibrations.models import Calibration
+from coweb.exports.labels import label_of, labelled
 from coweb.exports.tables import Column, Table
 from coweb.responses.options import Options as ResponseOptions
 from coweb.responses.results import Responses, responses_of
-from coweb.studies.overview import natural_order
 from estimation.methods import METHODS
 
 
@@ -30,7 +29,7 @@ class Material:
         responses: ResponseOptions,
         parts: Sequence[str],
     ) -> None:
-        self.analyses = sorted(analyses, key=lambda each: natural_order(each.recording.subject.code))
+        self.analyses = in_order(analyses)
         self.parts, self._response_options = parts, responses
         agreement = agreement if agreement.method in METHODS else replace(agreement, method="")
         self.assessment = assess(self.analyses, agreement, strict=False)
@@ -38,7 +37,7 @@ class Material:
         self.scope = Scope(self.analyses, self.assessment.options)  # the assessment's may be of one group
         self.recordings = list(self.scope.recordings)
         self.subjects = list(dict.fromkeys(recording.subject for recording in self.recordings))
-        self.label = "simulated" if self.subjects[0].study.is_simulated else ""
+        self.label = label_of(self.subjects[0].study)
 
     @cached_property
     def responses(self) -> Responses:
@@ -48,14 +47,9 @@ class Material:
     @cached_property
     def chosen(self) -> list[Analysis]:
         """For each recording, the analysis at the chosen site in which the method ran, if there is one."""
-        site, name = self.assessment.options.site, self.method.name
-        chosen = []
-        for sites in self.scope.recordings.values():
-            ran = [
-                each
-                for each in sites
-                if name in each.parameters and site in (ANY_SITE, self.scope.sites[each.pk][0])
-            ]
+        name, chosen = self.method.name, []
+        for recording in self.recordings:
+            ran = [each for each in self.scope.at_site(recording) if name in each.parameters]
             chosen += sorted(ran, key=lambda each: not self.scope.has_scale(each, name))[:1]
         return chosen
 
@@ -85,7 +79,7 @@ class Material:
         )
 
     def titled(self, name: str) -> str:
-        return f"{name} ({self.label})" if self.label else name
+        return labelled(name, self.label)
 
     def table(
         self,

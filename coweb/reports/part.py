@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from coweb.agreement.figures import Plot
+from coweb.charts.plot import Plot
 from coweb.exports.tables import Table
 
 

@@ -14,7 +14,6 @@ from coweb.annotations.timeline import baseline_of
 from coweb.responses.measures import measures_in
 from coweb.responses.options import CONTROLS, NONE, WINDOWS, Options
 from coweb.responses.spans import baselines_in, running_steps
-from estimation.errors import InputError
 from estimation.methods import METHODS
 
 
@@ -33,11 +32,7 @@ def settle(
     choices = {"method": methods, "site": offered["site"]}
     for name, offer in _OFFERS.items():
         choices[name], default = offer(scope, options)
-        wanted = getattr(options, name)
-        value = next((value for value in choices[name] if value.casefold() == wanted.casefold()), None)
-        if wanted and value is None and strict:
-            values = ", ".join(filter(None, choices[name])) or "none"
-            raise InputError(f"“{wanted}” is not a choice of {name} here. The choices are: {values}.")
+        value = agreement.chosen(name, getattr(options, name), choices[name], strict)
         options = replace(options, **{name: value or default})
     return scope, options, choices
 
@@ -75,8 +70,8 @@ def _quantity(scope: Scope, options: Options) -> Offer:
 
 
 def _show(scope: Scope, options: Options) -> Offer:
-    chosen = next(each for each in measures_in(scope, options) if each.key == options.quantity)
-    absolute = {} if chosen.is_relative else {"change": "Change from baseline"}
+    measure = next(each for each in measures_in(scope, options) if each.key == options.quantity)
+    absolute = {} if measure.is_relative else {"change": "Change from baseline"}
     return {"value": "Means", **absolute, "change_pct": "Change in percent"}, "value"
 
 

@@ -2,19 +2,17 @@
 
 import pandas as pd
 
-from coweb.agreement.figures import Plot
-from coweb.analyses.estimates import Scale
-from coweb.analyses.references import SOURCES
 from coweb.charts.figure import ACCENT, INK, PALETTE, drug_colour
+from coweb.charts.plot import Plot
 from coweb.charts.points import Wording
 from coweb.charts.responses import Curve, across_periods, against_dose
+from coweb.responses.captions import MOST_SUBJECTS_DRAWN, Captions
 from coweb.responses.measures import Measure
 from coweb.responses.options import NONE
 from coweb.responses.results import Responses
 from coweb.responses.summaries import rows_of, summary
 from estimation.methods import METHODS
 
-MOST_SUBJECTS_DRAWN = 12
 MOST_DRUGS_DRAWN = 12
 
 
@@ -31,7 +29,7 @@ def period_plots(responses: Responses) -> list[Plot]:
         curves = _curves(responses, measure, found.assign(x=found["condition"].map(places)), colour)
         each = _each_subject(responses, measure, rows.assign(x=rows["place"]))
         figure = across_periods(curves, each, places.index.tolist(), *_scale(responses, measure))
-        plots.append(Plot(responses.titled(f"{measure.quantity.title} by period"), figure, ""))
+        plots.append(Plot(Captions(responses).titled(f"{measure.quantity.title} by period"), figure))
     return plots
 
 
@@ -59,28 +57,15 @@ def dose_plots(responses: Responses) -> list[Plot]:
                 curves, each, f"{drug} ({unit})" if unit else drug, *_scale(responses, measure)
             )
             plots[drug, unit].append(
-                Plot(responses.titled(f"{measure.quantity.title} under {drug}"), figure, "")
+                Plot(Captions(responses).titled(f"{measure.quantity.title} under {drug}"), figure)
             )
     return [plot for of_one_drug in plots.values() for plot in of_one_drug]
-
-
-def key_to_plots(responses: Responses) -> str:
-    options, count = responses.options, responses.subject_count
-    sentences = {
-        "Points are means over the usable beats.": count == 1,
-        "Points are means over subjects, and bars their 95% intervals.": count > 1,
-        "Thin lines are single subjects.": 1 < count <= MOST_SUBJECTS_DRAWN,
-        "Calibration points are included, so likeness to the reference is no test of the method.": (
-            options.beside in SOURCES and options.scale == Scale.CALIBRATED
-        ),
-    }
-    return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
 def _scale(responses: Responses, measure: Measure) -> tuple[Wording, float | None]:
     """The wording, and the value that stands for no change."""
     level = 0 if responses.column_for(measure) != "value" else 100 if measure.is_relative else None
-    stamp = "; ".join(filter(None, (measure.side_title, responses.label)))
+    stamp = "; ".join(filter(None, (measure.side_title, Captions(responses).label)))
     return Wording(measure.side_title, "", *responses.shown_as(measure), stamp), level
 
 

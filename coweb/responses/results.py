@@ -1,27 +1,23 @@
 """From analyses and options to responses. Pages, reports and the API all start at `responses_of`."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from coweb.agreement.assessment import LeftOut
-from coweb.agreement.options import ANY_SITE
-from coweb.agreement.sides import CannotCompareError
-from coweb.analyses.estimates import Scale
+from coweb.agreement.left_out import CannotCompareError, LeftOut, at_another_site
+from coweb.agreement.scope import in_order
 from coweb.analyses.models import Analysis
-from coweb.analyses.references import SOURCES
+from coweb.recordings.models import Recording
 from coweb.responses.choices import settle
 from coweb.responses.means import Averager
 from coweb.responses.measures import Measure, measures_in
-from coweb.responses.options import NONE, WINDOWS, Options
+from coweb.responses.options import NONE, Options
 from coweb.responses.spans import running_steps
-from coweb.studies.overview import natural_order
 from estimation.agreement import change_from_baseline
 
 NO_SPANS = "No periods or infusion steps"
@@ -35,8 +31,7 @@ def responses_of(
 
     Having nothing to average is no error: `problem` then says why, and there are no tables or figures.
     """
-    in_order = sorted(analyses, key=lambda each: natural_order(each.recording.subject.code))
-    return Responses(in_order, options or Options(), strict)
+    return Responses(in_order(analyses), options or Options(), strict)
 
 
 class Responses:
@@ -47,27 +42,25 @@ class Responses:
         self.without_flow: list[LeftOut] = []  # their heart rate and pressures still count
         self.analyses: list[Analysis] = []  # one for each recording that counts
         self.options, self.choices = asked, dict[str, dict[str, str]]()
-        self.is_simulated = any(each.study.is_simulated for each in analyses[:1])
         self._parts: list[dict[str, Any]] = []
         if not timed:
             return
         self.scope, self.options, self.choices = settle(timed, asked, strict)
         self.measures = {each.key: each for each in measures_in(self.scope, self.options)}
-        for sites in self.scope.recordings.values():
-            self._add_one_of(sites)
+        for recording in self.scope.recordings:
+            self._add(recording)
 
-    def _add_one_of(self, sites: list[Analysis]) -> None:
+    def _add(self, recording: Recording) -> None:
         """Two sites of one recording share a heart, so only one of them counts."""
         options, scope = self.options, self.scope
-        offered = [each for each in sites if options.site in (ANY_SITE, scope.sites[each.pk][0])]
-        if not offered:
-            reason = f"No pressure from the site “{self.choices['site'][options.site]}”"
-            return self.left_out.append(LeftOut(sites[0], reason, "channels"))
+        if not (offered := scope.at_site(recording)):
+            title = self.choices["site"][options.site]
+            return self.left_out.append(at_another_site(scope.recordings[recording][0], title))
         analysis = max(
             offered,
             key=lambda each: (scope.has_scale(each, options.method), options.method in each.parameters),
         )
-        averager, subject = Averager(analysis, options), analysis.recording.subject
+        averager, subject = Averager(analysis, options), recording.subject
         index_unit = self.measures["ci"].quantity.unit if "ci" in self.measures else ""
         part = averager.spans | averager.pulse()
         try:
@@ -81,7 +74,7 @@ class Responses:
         group = {"group": subject.group, "sex": subject.sex.capitalize(), NONE: ""}[options.by]
         self.analyses.append(analysis)
         labels = {"subject": subject.code, "group": group, "part": len(self._parts)}
-        return self._parts.append(part | labels | {"recording": analysis.recording.title})
+        return self._parts.append(part | labels | {"recording": recording.title})
 
     @property
     def problem(self) -> str:
@@ -168,46 +161,3 @@ class Responses:
 
     def column_for(self, measure: Measure) -> str:
         return "value" if measure.is_relative and self.options.show == "change" else self.options.show
-
-    @property
-    def label(self) -> str:
-        return "simulated" if self.is_simulated else ""
-
-    def titled(self, name: str) -> str:
-        return f"{name} ({self.label})" if self.label else name
-
-    @property
-    def description(self) -> str:
-        """What every table must say, since each is saved alone."""
-        options, choices = self.options, self.choices
-        absolute = ", as measured" if options.method in SOURCES else ", calibrated"
-        scale = {Scale.CALIBRATED: absolute, Scale.RELATIVE: ", as percent of baseline"}
-        method = self.measures["co"].side_title + (scale.get(Scale(options.scale), ""))
-        beside = f", beside “{choices['beside'][options.beside]}”" if options.beside != NONE else ""
-        return (
-            f"Flow is by {method}{beside}. Means are over {WINDOWS[options.window].lower()} of each period "
-            "or step."
-        )
-
-    @property
-    def cautions(self) -> list[str]:
-        """What a reader must know before trusting the figures."""
-        return list(self._cautions())
-
-    def _cautions(self) -> Iterator[str]:
-        spans, rates = self.spans, self.means[self.means["quantity"] == "hr"]
-        if empty := int((spans["beats"] == 0).sum()):
-            lack = "no run of 10 usable beats" if self.options.window == "runs" else "no usable beat"
-            yield f"Periods or steps with {lack}, which are left empty: {empty} of {len(spans)}."
-        if codes := rates["subject"][rates["value"].notna() & rates["baseline"].isna()].unique().tolist():
-            which = ", ".join(codes[:8]) + (f" and {len(codes) - 8} more" if len(codes) > 8 else "")
-            yield f"No baseline value, and so no change, for: {which}."
-        if len({each.species for each in self.analyses}) > 1:
-            yield "Several species are pooled. Changes in percent compare them more fairly than means do."
-        pairs = (pair for each in self.analyses for pair in combinations(running_steps(each.recording), 2))
-        if any(
-            second.infusion.start_s < first.end_s
-            and first.infusion.drug.casefold() != second.infusion.drug.casefold()
-            for first, second in pairs
-        ):
-            yield "Some drugs ran at the same time. A step then shows their joint effect."

@@ -10,7 +10,8 @@ from coweb.analyses.current import analyses_in, not_analysed
 from coweb.analyses.models import Analysis
 from coweb.exports.downloads import requested_export
 from coweb.recordings.models import Recording
-from coweb.responses.figures import dose_plots, key_to_plots, period_plots
+from coweb.responses.captions import Captions
+from coweb.responses.figures import dose_plots, period_plots
 from coweb.responses.results import responses_of
 from coweb.responses.state import Menus, options_in
 from coweb.responses.tables import TABLES, tables_of
@@ -53,5 +54,5 @@ def _page(
         # In a study of drugs, the only period is often the baseline, and the steps come first.
         if responses.periods["condition"].nunique() < 2:
             sections.reverse()
-        context |= {"sections": sections, "key": key_to_plots(responses)}
+        context |= {"sections": sections, "captions": Captions(responses)}
     return render(request, template, context)

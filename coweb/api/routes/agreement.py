@@ -8,6 +8,7 @@ from ninja import Query, Router
 from pydantic import Field
 
 from coweb.agreement.assessment import Assessment, assess
+from coweb.agreement.captions import Captions
 from coweb.agreement.options import PAIRINGS, Options
 from coweb.agreement.tables import tables_of
 from coweb.analyses.models import Analysis
@@ -101,9 +102,9 @@ def _assessed(analyses: Iterable[Analysis], query: Any) -> Assessment:
 
 
 def _summary(assessment: Assessment) -> dict[str, Any]:
-    agreement, trending = assessment.agreement, assessment.trending
+    agreement, trending, captions = assessment.agreement, assessment.trending, Captions(assessment)
     return vars(agreement) | {
-        "title": assessment.titled(assessment.description),
+        "title": captions.titled(captions.description),
         "options": asdict(assessment.options),
         "calibration_pairs_left_out": assessment.calibration_count,
         "unit": assessment.difference_unit,
@@ -113,7 +114,7 @@ def _summary(assessment: Assessment) -> dict[str, Any]:
             "four_quadrant_concordance_pct": trending.four_quadrant.concordance_pct,
             **{f"polar_{name}": value for name, value in vars(trending.polar).items()},
         },
-        "notes": [*assessment.cautions, *agreement.notes, *trending.notes],
+        "notes": [*captions.cautions, *agreement.notes, *trending.notes],
         "left_out": [
             {"recording_id": each.analysis.recording_id, "reason": each.reason}
             for each in assessment.left_out
@@ -139,7 +140,8 @@ def _add_routes(scope: InScope) -> None:
         """`league` ranks every method beside no change. `pairs` holds the points of the plots."""
         study, analyses = scope.fetch(request, pk)
         assessment = _assessed(analyses, query)
-        found = chosen_table(tables_of(assessment, [table]), table, assessment)
+        cautions = Captions(assessment).cautions
+        found = chosen_table(tables_of(assessment, [table]), table, cautions, assessment.left_out)
         if table == "league":  # a page shows only the titles
             found = replace(found, columns=[Column("method", "Name"), *found.columns])
         return table_response(request, found, study, query.format)

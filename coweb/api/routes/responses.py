@@ -8,6 +8,7 @@ from coweb.api.errors import RefusalError
 from coweb.api.naming import address_of_one, id_of, named
 from coweb.api.options import SCOPES, InScope, chosen_table, options_in, query_for
 from coweb.api.tabular import AS_TABLE, Formatted, table_response
+from coweb.responses.captions import Captions
 from coweb.responses.measures import OF_THE_PULSE
 from coweb.responses.options import WINDOWS, Options
 from coweb.responses.results import responses_of
@@ -54,7 +55,8 @@ def _add_route(scope: InScope) -> None:
         responses = responses_of(analyses, options_in(query, Options))
         if responses.problem:
             raise RefusalError(409, responses.problem)
-        found = chosen_table(tables_of(responses, [table]), table, responses)
+        cautions = Captions(responses).cautions
+        found = chosen_table(tables_of(responses, [table]), table, cautions, responses.left_out)
         return table_response(request, found, study, query.format)
 
 

@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 
 from coweb.agreement.assessment import Assessment
-from coweb.agreement.figures import Plot, Plots
+from coweb.agreement.captions import Captions
+from coweb.agreement.figures import Plots
 from coweb.agreement.tables import tables_of
+from coweb.charts.plot import Plot
 from coweb.pages.numbers import duration, number
+from coweb.pages.phrases import counted, in_sentence
 from coweb.reports.material import Material
 from coweb.reports.part import Part
-from coweb.reports.phrases import counted, in_sentence
 from coweb.reports.topics.calibration import schemes_in_words, techniques_in_words
 from estimation.agreement.accuracy import PERCENTAGE_ERROR_LIMITS_PCT, RMSNE_LIMIT_PCT
 from estimation.calibration import SCHEMES
@@ -65,7 +67,7 @@ def part(material: Material) -> Part:
         "Agreement",
         [*_pairs(material), *_statistics(assessment), *[_LEAGUE] * has_league],
         list(_result(assessment)),
-        [*assessment.cautions, *_left_out(assessment)],
+        [*Captions(assessment).cautions, *_left_out(assessment)],
         _plots(assessment),
         [each for each in tables if each not in long],
         long,
@@ -80,7 +82,7 @@ def _pairs(material: Material) -> Iterator[str]:
     else:
         against = f"the reference ({techniques_in_words(set(assessment.techniques))})"
     own_scale = ", on its own scale," if options.method in scope.on_own_scale else ""
-    whose = f" in {assessment.whose}" if assessment.whose else ""
+    whose = f" in {name}" if (name := Captions(assessment).whose) else ""
     yield f"Estimated {assessment.quantity.short}{own_scale} was compared{whose} with {against}."
     if options.reference in METHODS and options.reference not in scope.on_own_scale:
         records = material.calibrations.get(options.reference, [])
@@ -118,18 +120,17 @@ def _statistics(assessment: Assessment) -> Iterator[str]:
         yield f"Limits of agreement were {LIMITS_IN_WORDS[found.limits]}{intervals}."
     strict, lenient = PERCENTAGE_ERROR_LIMITS_PCT
     yield (
-        f"The root-mean-square normalised error (RMSNE) was set against {RMSNE_LIMIT_PCT:g}% (Parlikar et "
-        "al. "
-        f"2007), and the percentage error, 1.96 SD over the mean reference, against {strict:g}% (Critchley "
-        "and "
-        f"Critchley 1999) and {lenient:g}% (Peyton and Chong 2010)."
+        f"The root-mean-square normalised error (RMSNE) was set against {RMSNE_LIMIT_PCT:g}% "
+        "(Parlikar et al. 2007), and the percentage error, 1.96 SD over the mean reference, against "
+        f"{strict:g}% (Critchley and Critchley 1999) and {lenient:g}% (Peyton and Chong 2010)."
     )
     if found.proportional_bias:
         yield "Proportional bias was the slope of the difference on the mean of the pair."
     if found.normality:
         yield "Normality was tested by the Kolmogorov-Smirnov test with Lilliefors's correction."
     if assessment.against_no_change_pct:
-        yield f"The estimate was also set against assuming no change: {assessment.baseline_rule.lower()}."
+        rule = Captions(assessment).baseline_rule.lower()
+        yield f"The estimate was also set against assuming no change: {rule}."
     if assessment.trending.changes:
         quadrant, polar, unit = (
             assessment.trending.four_quadrant,
@@ -139,9 +140,8 @@ def _statistics(assessment: Assessment) -> Iterator[str]:
         unit = unit if unit == "%" else f" {unit}"
         yield (
             "Changes between successive pairs were judged by four-quadrant concordance, without those in "
-            "which "
-            f"both were under {quadrant.zone:g}{unit} (Critchley et al. 2010), and by a polar plot, without "
-            f"those whose mean was under {polar.zone:g}{unit} (Critchley et al. 2011)."
+            f"which both were under {quadrant.zone:g}{unit} (Critchley et al. 2010), and by a polar plot, "
+            f"without those whose mean was under {polar.zone:g}{unit} (Critchley et al. 2011)."
         )
 
 

@@ -10,10 +10,10 @@ from coweb.calibrations.advice import stretches_needing_a_reference
 from coweb.calibrations.details import Details
 from coweb.calibrations.models import Calibration
 from coweb.exports.tables import Column
+from coweb.pages.phrases import counted, median_and_range, tallied
 from coweb.reports.citations import source_of
 from coweb.reports.material import Material
 from coweb.reports.part import Part
-from coweb.reports.phrases import counted, median_and_range, tallied
 from coweb.reports.topics.calibration import schemes_in_words
 from estimation.calibration.explanation import explain
 from estimation.calibration.references import mean_over_references

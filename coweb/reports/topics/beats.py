@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from coweb.analyses.tables import beats_of
 from coweb.exports.tables import Column, Table
 from coweb.pages.numbers import duration, number
+from coweb.pages.phrases import counted, listed, spanned
 from coweb.reports.material import Material
 from coweb.reports.part import Part
-from coweb.reports.phrases import counted, listed, spanned
 from estimation.beats.flags import REASONS
 
 _MOST_WARNINGS = 6

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from coweb.agreement.figures import Plot
 from coweb.calibrations.advice import outdated
 from coweb.calibrations.details import Details
 from coweb.calibrations.models import Calibration
 from coweb.calibrations.wording import Worded
+from coweb.charts.plot import Plot
 from coweb.exports.tables import Column, Table
+from coweb.pages.phrases import counted, in_sentence, listed, median_and_range, spanned
 from coweb.reports.material import Material
 from coweb.reports.part import Part
-from coweb.reports.phrases import counted, in_sentence, listed, median_and_range, spanned
 from estimation.calibration import SCHEMES, TECHNIQUES
 
 _MOST_POINTS_LISTED = 30
@@ -49,7 +49,7 @@ def part(material: Material) -> Part:
     plots, tables = [], [_table(material, records)]
     if material.is_one_recording:
         details = Details(records[0])
-        plots = [[Plot(details.figure_title, details.figure(), "")]] if errors_pct else []
+        plots = [[Plot(details.figure_title, details.figure())]] if errors_pct else []
         tables += [details.points()] if len(records[0].fitted.points) <= _MOST_POINTS_LISTED else []
     return Part("Calibration", method, result, _cautions(material, records), plots, details=tables)
 

@@ -7,10 +7,10 @@ from coweb.analyses.findings import findings_of
 from coweb.analyses.models import Analysis
 from coweb.analyses.tables import beats_of
 from coweb.exports.tables import Column, Table
+from coweb.pages.phrases import counted, in_sentence, listed, spanned, tallied
 from coweb.reports.citations import source_of
 from coweb.reports.material import Material
 from coweb.reports.part import Part
-from coweb.reports.phrases import counted, in_sentence, listed, spanned, tallied
 from estimation.methods import METHODS, Method
 from estimation.methods.method import Parameter
 
@@ -52,8 +52,7 @@ def _method(material: Material, others: list[Method]) -> Iterator[str]:
     if method.name == "windkessel3" and (measured := sum("cvp_mmhg" in beats_of(each) for each in chosen)):
         yield (
             f"Venous pressure was measured in {counted(measured, 'recording')}, where the stated value "
-            "served "
-            "only for beats without a plausible reading."
+            "served only for beats without a plausible reading."
         )
     for other in others:
         yield f"For comparison, it was also estimated {_described(other, material.analyses)}"

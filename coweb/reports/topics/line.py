@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from coweb.analyses.models import Analysis
 from coweb.exports.tables import Column, Table
 from coweb.pages.numbers import elapsed
+from coweb.pages.phrases import counted, spanned, tallied
 from coweb.reports.material import Material
 from coweb.reports.part import Part
-from coweb.reports.phrases import counted, spanned, tallied
 from coweb.waveform.line import VERDICT_BADGES
 
 _RESPONSE = (
@@ -69,10 +69,8 @@ def _result(checked: list[Analysis]) -> Iterator[str]:
     else:
         yield (
             f"Of {counted(len(flushes), 'fast flush', 'fast flushes')}, {len(measured)} could be measured: "
-            "the "
-            f"natural frequency was {spanned((each['natural_hz'] for each in measured), 1)} Hz, and the "
-            "damping "
-            f"ratio {spanned((each['damping'] for each in measured), 2)}."
+            f"the natural frequency was {spanned((each['natural_hz'] for each in measured), 1)} Hz, and "
+            f"the damping ratio {spanned((each['damping'] for each in measured), 2)}."
         )
     if any(check["verdict"] != "unknown" for check in checks):
         verdicts = tallied(VERDICT_BADGES[check["verdict"]][0].lower() for check in checks)

@@ -2,9 +2,9 @@
 
 import coweb
 from coweb.exports.tables import Column
+from coweb.pages.phrases import listed
 from coweb.reports.material import Material
 from coweb.reports.part import Part
-from coweb.reports.phrases import listed
 
 
 def part(material: Material) -> Part:

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from coweb.analyses.estimates import Scale
 from coweb.exports.tables import Table
+from coweb.pages.phrases import counted, listed
 from coweb.reports.material import Material
 from coweb.reports.part import Part
-from coweb.reports.phrases import counted, listed
-from coweb.responses.figures import dose_plots, key_to_plots, period_plots
+from coweb.responses.captions import Captions
+from coweb.responses.figures import dose_plots, period_plots
 from coweb.responses.results import Responses
 from coweb.responses.tables import tables_of
 
@@ -42,15 +43,15 @@ def part(material: Material) -> Part | None:
         f"{counted(count, 'recording')} gave no response of flow: {reason}."
         for reason, count in reasons.items()
     ]
-    doses = dose_plots(responses)
-    periods = [replace(plot, note=key_to_plots(responses)) for plot in period_plots(responses)]
+    doses, captions = dose_plots(responses), Captions(responses)
+    periods = [replace(plot, note=captions.key_to_plots) for plot in period_plots(responses)]
     rows = [[plot] for plot in periods] + [doses[first : first + 2] for first in range(0, len(doses), 2)]
     tables = tables_of(responses, keys)
     return Part(
         "Responses",
         list(_method(responses, tables)),
-        [key_to_plots(responses)] if doses and not periods else [],
-        [*responses.cautions, *gaps],
+        [captions.key_to_plots] if doses and not periods else [],
+        [*captions.cautions, *gaps],
         rows,
         [_for_paper(table) for table in tables],
     )

@@ -8,9 +8,9 @@ import numpy as np
 from coweb.analyses.models import Analysis
 from coweb.exports.tables import Column, Table
 from coweb.pages.numbers import duration
+from coweb.pages.phrases import counted, listed, spanned, tallied
 from coweb.reports.material import Material
 from coweb.reports.part import Part
-from coweb.reports.phrases import counted, listed, spanned, tallied
 from coweb.studies.models import Subject
 
 _NAMES = {"human": ("human subject",), "mouse": ("mouse", "mice"), "sheep": ("sheep", "sheep")}

@@ -1,10 +1,10 @@
 """Flow over time: in full for one recording, and in small panels for many."""
 
-from coweb.agreement.figures import Plot
 from coweb.analyses.estimates import Estimate, Scale
 from coweb.analyses.references import sources_of
 from coweb.analyses.tables import beats_of
 from coweb.charts.overview import Course, overview
+from coweb.charts.plot import Plot
 from coweb.reports.material import Material
 from coweb.reports.part import Part
 from coweb.trends.drawing import Trend
@@ -25,9 +25,7 @@ def part(material: Material) -> Part | None:
     analysis = estimates[0].analysis
     trend = Trend(analysis, estimates, source=next(iter(sources_of(analysis)), ""))
     try:
-        return Part(
-            _TITLE, plots=[[Plot(material.titled("Trends through the recording"), trend.figure(), "")]]
-        )
+        return Part(_TITLE, plots=[[Plot(material.titled("Trends through the recording"), trend.figure())]])
     except InputError as error:
         return Part(_TITLE, cautions=[str(error)])
 
@@ -58,17 +56,8 @@ def _of_many(material: Material, estimates: list[Estimate]) -> Part:
         f"{material.method.title if is_relative else estimates[0].title}, averaged over equal stretches of "
         "each recording."
     )
-    plots = [
-        [
-            Plot(
-                title,
-                overview(
-                    courses[first : first + _IN_A_FIGURE], axis_title, material.method.colour, material.label
-                ),
-                "",
-                note,
-            )
-        ]
+    figures = (
+        overview(courses[first : first + _IN_A_FIGURE], axis_title, material.method.colour, material.label)
         for first in range(0, len(courses), _IN_A_FIGURE)
-    ]
-    return Part(_TITLE, cautions=cautions, plots=plots)
+    )
+    return Part(_TITLE, cautions=cautions, plots=[[Plot(title, figure, note=note)] for figure in figures])

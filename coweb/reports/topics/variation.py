@@ -3,12 +3,12 @@
 from math import isfinite
 from typing import Any
 
-from coweb.agreement.figures import Plot
 from coweb.analyses.tables import beats_of
+from coweb.charts.plot import Plot
 from coweb.exports.tables import Column
+from coweb.pages.phrases import counted, in_sentence, listed, median_and_range
 from coweb.reports.material import Material
 from coweb.reports.part import Part
-from coweb.reports.phrases import counted, in_sentence, listed, median_and_range
 from coweb.waveform.line import variation_of
 
 _FIGURES = {
@@ -53,7 +53,7 @@ def part(material: Material) -> Part | None:
     )
     title = material.titled("Variation with breathing")
     plots = [
-        [Plot(title, each["figure"], "", "Averaged over 30 s.")]
+        [Plot(title, each["figure"], note="Averaged over 30 s.")]
         for each in given
         if material.is_one_recording
     ]

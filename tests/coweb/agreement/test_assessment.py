@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from coweb.agreement.assessment import assess
+from coweb.agreement.captions import Captions
 from coweb.agreement.options import Options
 from coweb.agreement.tables import tables_of
 from coweb.analyses.current import analyses_in, analyses_of
@@ -103,7 +104,7 @@ def test_either_side_may_be_a_method_or_a_reference(study, add_subject):
     recording = add_subject("A", [4, 5, 6], [2, 2, 4], calibrate_on=1)
     methods = assessed(study, method="hill", reference="static_windkessel")
     assert methods.agreement.bias == approx(0)  # both are in proportion to pulse pressure times rate
-    assert "agreement, not accuracy" in methods.cautions[0]
+    assert "agreement, not accuracy" in Captions(methods).cautions[0]
     Reference.objects.create(recording=recording, time_s=240, co_l_min=5)
     assert assessed(study, method="entered", reference="beats").agreement.bias == approx(1)
 
@@ -112,8 +113,8 @@ def test_a_pulse_contour_reference_is_named_beside_the_result(study, add_subject
     recording = add_subject("A", [4, 5], [4, 5])
     Reference.objects.create(recording=recording, time_s=120, co_l_min=5, technique="pulse_contour")
     assessment = assessed(study)
-    assert "pulse contour" in assessment.description.lower()
-    assert "agreement, not accuracy" in assessment.cautions[0]
+    assert "pulse contour" in Captions(assessment).description.lower()
+    assert "agreement, not accuracy" in Captions(assessment).cautions[0]
 
 
 def test_rodents_are_compared_in_their_own_units(study, owner):
@@ -158,7 +159,7 @@ def test_the_valve_model_is_set_beside_aortic_modelflow_in_clean_runs(study, sub
     assert row.bias == approx((assessment.pairs.estimate - assessment.pairs.reference).mean())
     # In the simulation one valve makes both pressures, so the two see it open and close together.
     assert abs(row.end_diastole_error_ms) < 60 and abs(row.end_systole_error_ms) < 60
-    assert any("Rao was measured from" in caution for caution in assessment.cautions)
+    assert any("Rao was measured from" in caution for caution in Captions(assessment).cautions)
 
 
 @pytest.mark.parametrize("end_s", [520, 620])  # its middle falls in a section, or between two

@@ -7,6 +7,7 @@ from scipy.stats import ttest_ind
 from coweb.analyses.current import analyses_in
 from coweb.annotations.models import Infusion, Period, Reference
 from coweb.calibrations.actions import calibrate_analysis
+from coweb.responses.captions import Captions
 from coweb.responses.figures import dose_plots, period_plots
 from coweb.responses.options import Options
 from coweb.responses.results import responses_of
@@ -130,7 +131,7 @@ def test_a_baseline_in_another_file_serves_only_its_own_subject(study, owner):
     for code in ("V1", "V2"):
         volunteer(study, owner, code, [(40, 90)], [("Standing", "task")])
     assert column(rows(study, "periods"), "change_pct") == [0, approx(50), None]
-    assert found(study).cautions == ["No baseline value, and so no change, for: V2."]
+    assert Captions(found(study)).cautions == ["No baseline value, and so no change, for: V2."]
 
 
 def test_any_period_can_be_the_baseline_and_the_first_is_if_none_is_marked(study, rested):
@@ -164,7 +165,7 @@ def test_a_drug_that_runs_from_the_start_has_means_but_no_change(study, owner):
 def test_drugs_that_overlap_are_pointed_out(study, rested):
     infuse(rested, "dobutamine", (2, 60, 180))
     infuse(rested, "esmolol", (100, 120, 180))
-    assert "joint effect" in found(study).cautions[0]
+    assert "joint effect" in Captions(found(study)).cautions[0]
 
 
 @pytest.mark.parametrize(("window", "hr_bpm"), [("whole", 75), ("last_half", 85), ("last_minute", 90)])
@@ -193,7 +194,7 @@ def test_a_pacing_step_from_lv_pressure_alone_takes_fifteen_clean_beats(study, s
     assert column(steps, "beats") == [15, 15, 0]
     assert steps[1]["co"] > steps[0]["co"]
     assert steps[0]["lvp"] > 100 and "map" not in steps[0]
-    assert "1 of 3" in found(study, window="runs").cautions[0]
+    assert "1 of 3" in Captions(found(study, window="runs")).cautions[0]
 
 
 def test_a_rat_is_given_in_millilitres(study, owner):
@@ -222,4 +223,4 @@ def test_rodents_are_weighed_in_grams_and_not_pooled_with_people_in_silence(stud
     weight = next(row for row in rows(study, "baseline") if row["title"] == "Weight (g)")
     assert (weight["mean_0"], weight["sd_0"]) == approx((26, sqrt(8)))
     volunteer(study, owner, "V1", [(40, 60)] * 3)
-    assert any("Several species" in caution for caution in found(study).cautions)
+    assert any("Several species" in caution for caution in Captions(found(study)).cautions)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from coweb.agreement.assessment import Assessment
+from coweb.agreement.captions import Captions
 from coweb.exports.tables import Column, Table
 from estimation.agreement import cumulative_error
 
@@ -34,7 +35,7 @@ def pairs(assessment: Assessment) -> Table:
         Column("dap_mmhg", "Diastolic pressure", "mmHg", 1),
         *([Column("cvp_mmhg", "Venous pressure", "mmHg", 1)] if rows["cvp_mmhg"].notna().any() else []),
     ]
-    return assessment.table("pairs", "Pairs", columns, rows)
+    return Captions(assessment).table("pairs", "Pairs", columns, rows)
 
 
 def changes(assessment: Assessment) -> Table:
@@ -55,7 +56,7 @@ def changes(assessment: Assessment) -> Table:
         Column("in_four_quadrant", "Counts in the four-quadrant plot"),
         Column("in_polar", "Counts in the polar plot"),
     ]
-    return assessment.table("changes", "Changes between pairs", columns, rows)
+    return Captions(assessment).table("changes", "Changes between pairs", columns, rows)
 
 
 def cumulative(assessment: Assessment) -> Table:
@@ -73,4 +74,4 @@ def cumulative(assessment: Assessment) -> Table:
         Column("absolute_error", "Absolute error", "%", 1),
         Column("share_pct", "Pairs at or under it", "%", 1),
     ]
-    return assessment.table("cumulative", "Cumulative error", columns, rows)
+    return Captions(assessment).table("cumulative", "Cumulative error", columns, rows)
