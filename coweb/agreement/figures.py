@@ -118,7 +118,7 @@ class Plots:
         rows = pairs.iloc[points["row"]]
         where = [
             ", ".join(filter(None, (subject, period, elapsed(at_s))))
-            for subject, period, at_s in zip(rows["subject"], rows["period"], rows["start_s"], strict=True)
+            for subject, period, at_s in rows[["subject", "period", "start_s"]].to_numpy()
         ]
         # With one pair each, subjects have nothing to show by colour, and groups may.
         is_by_group = pairs["subject"].is_unique and len(pairs) > len(PALETTE)

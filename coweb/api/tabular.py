@@ -14,6 +14,7 @@ from coweb.api.schemas import Answer, Asked
 from coweb.api.wire import as_json
 from coweb.exports.beats import parquet_file
 from coweb.exports.downloads import CONTENT_TYPES, download
+from coweb.exports.labels import label_of, labelled
 from coweb.exports.spreadsheets import as_text
 from coweb.exports.tables import Column, Table
 from coweb.sharing.access import user_of
@@ -57,7 +58,7 @@ AS_TABLE: dict[str, Any] = {"response": TableOut, "openapi_extra": {"responses":
 
 def plain_table(title: str, rows: pd.DataFrame, study: Study, notes: Sequence[str] = ()) -> Table:
     """Of rows whose columns already have their units in their names."""
-    title += " (simulated)" if study.is_simulated else ""
+    title = labelled(title, label_of(study))
     return Table("", title, [Column(name, name) for name in rows], rows, notes)
 
 

@@ -49,7 +49,7 @@ def subject_traces(points: pd.DataFrame, hover: str, decimals: int, **axes: str)
             "mode": "markers",
             **{key: values(rows[column], decimals + 1) for key, column in axes.items()},
             "name": label(name),
-            "text": [label(where) for where in rows["where"]],
+            "text": [label(where) for where in rows["where"].tolist()],
             "hovertemplate": f"%{{text}}<br>{hover}<extra></extra>",
             "marker": {
                 "color": _cycled(PALETTE, rows["colour"]),

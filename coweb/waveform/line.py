@@ -7,6 +7,7 @@ import pandas as pd
 from coweb.charts.figure import Figure
 from coweb.charts.line import correction_figure, flush_figure, variation_figure
 from coweb.charts.timeline import view_of
+from coweb.exports.labels import label_of
 from coweb.exports.tables import Column, Table
 from coweb.recordings.models import Recording
 from coweb.waveform.curves import Filter
@@ -101,8 +102,7 @@ def breath_table(recording: Recording, beats: pd.DataFrame) -> Table:
 
 
 def _table(recording: Recording, key: str, title: str, columns: list[Column], rows: pd.DataFrame) -> Table:
-    label = "simulated" if recording.study.is_simulated else ""
-    return Table(key, f"{title} of {recording}", columns, rows, label=label)
+    return Table(key, f"{title} of {recording}", columns, rows, label=label_of(recording.study))
 
 
 def variation_of(beats: pd.DataFrame, drawn: bool = True) -> dict[str, Any] | None:
