@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from django.template.defaultfilters import pluralize
+
 from coweb.pages.numbers import duration
 from coweb.recordings import originals, remembered
 from coweb.recordings.models import Recording
@@ -106,7 +108,7 @@ class _Group:
                 table = table or tables.LongTable(path, contents.parts, self.answers)
                 proposal.details, proposal.periods = table.details.get(label, {}), table.periods_of(contents)
                 remarks.append(table.remarks.get(label, ""))
-            proposal.remark = storable(" ".join(filter(None, remarks)))
+            proposal.remark = storable(" ".join(filter(None, [*remarks, *contents.warnings])))
             found.append(proposal)
         return found
 
@@ -138,7 +140,8 @@ def _holds_no_pressure(contents: formats.Recording) -> bool:
 def _summary(contents: formats.Recording) -> str:
     used = [channel for channel in contents.channels if channel.role is not Role.OTHER] or contents.channels
     names = ", ".join(channel.name[:40] for channel in used[:6]) + (" and more" if len(used) > 6 else "")
-    length = duration(contents.duration_s) if used[0].rate_hz else f"{len(used[0].samples):,} readings"
+    count = len(used[0].samples)
+    length = duration(contents.duration_s) if used[0].rate_hz else f"{count:,} reading{pluralize(count)}"
     return f"{_TITLES[contents.format]} · {length} · {names}"
 
 

@@ -20,6 +20,7 @@ from estimation.formats.text.cells import is_missing, parse_number, plain
 from estimation.formats.text.decoding import decode, is_text
 from estimation.formats.text.sheets import is_workbook
 from estimation.formats.text.titles import kind_of, split_title, words
+from estimation.formats.text.wide import conditions_of
 from estimation.formats.vocabulary import Meaning, meanings
 
 _PHASE_TITLES = ("phase", "period", "condition", "task", "stage")
@@ -142,7 +143,7 @@ class LongTable:
             self._phases = set() if any(map(is_missing, names)) else names
 
     def periods_of(self, contents: Contents) -> list[dict[str, Any]]:
-        starts = [note for note in contents.notes if note.text in self._phases]
+        starts = conditions_of(contents) or [note for note in contents.notes if note.text in self._phases]
         if len(starts) < 2:
             return []
         step_s = contents.duration_s / max(len(contents.channels[0].samples) - 1, 1)

@@ -14,7 +14,7 @@ from estimation.formats import limits
 from estimation.formats.format import Format, Source
 from estimation.formats.locating import located
 from estimation.formats.recording import Recording
-from estimation.formats.roles import guess_roles
+from estimation.formats.roles import guess_roles, readings_passed_over
 from estimation.formats.table import FORMATS
 from estimation.progress import Progress, part_of, silent
 
@@ -130,7 +130,8 @@ def _finished(recording: Recording, warnings: tuple[str, ...]) -> Recording:
         warnings=tuple(dict.fromkeys(warnings + recording.warnings)),
         shape=recording.shape or hashlib.sha256(layout.encode()).hexdigest()[:16],
     )
-    return guess_roles(recording)
+    recording = guess_roles(recording)
+    return replace(recording, warnings=(*recording.warnings, *readings_passed_over(recording)))
 
 
 def _check_limits(recording: Recording) -> None:

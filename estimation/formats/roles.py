@@ -34,6 +34,7 @@ _READING_ROLES = {
     Meaning.MEAN: Role.MEAN,
     Meaning.PULSE: Role.HEART_RATE,
 }
+_REFERENCES = (Role.REFERENCE_CO, Role.REFERENCE_SV)
 
 
 @dataclass(frozen=True)
@@ -173,3 +174,18 @@ def _in_role(channel: Channel, role: Role) -> Channel:
         times_s = np.concatenate([s.start_s + np.arange(s.count) / s.rate_hz for s in channel.segments])
         return replace(channel, role=role, segments=(), times_s=times_s)
     return replace(channel, role=role)
+
+
+def readings_passed_over(recording: Recording) -> list[str]:
+    """Warnings of readings that their owner would expect to be used, and that are not."""
+    warnings = []
+    for channel in recording.with_role(Role.OTHER):
+        if channel.rate_hz is None and channel.unit and _guess(replace(channel, unit="")).role in _REFERENCES:
+            warnings.append(
+                f"“{channel.name}” is not taken as a reference, because of its unit. "
+                "If it is one, correct the unit."
+            )
+    systolic = recording.with_role(Role.SYSTOLIC)
+    if len(systolic) > 1 and not recording.with_role(Role.ARTERIAL):
+        warnings.append(f"Of several columns of systolic pressure, only “{systolic[0].name}” is analysed.")
+    return warnings

@@ -17,9 +17,11 @@ from estimation.formats.text.notes import Notes
 from estimation.formats.text.readings import continued
 from estimation.formats.text.sampling import Sampling, anchors, time_of_row, typical_step
 from estimation.formats.text.table import Table
+from estimation.formats.text.wide import unfolded
 
 NOMINAL_STEP_S = 60.0
 _WINDOW_ROWS = 1 << 18
+_FEW_ROWS = 10  # a subject's one row, and any empty ones after it
 
 
 class Collector:
@@ -68,11 +70,17 @@ class Collector:
             raise InputError(
                 "This table holds no measurements. Export the recording again, with its samples."
             )
-        channels = [
-            Channel(self.table.columns[position].name, self.table.columns[position].unit, spool.finish())
+        every = {
+            position: Channel(
+                self.table.columns[position].name, self.table.columns[position].unit, spool.finish()
+            )
             for position, spool in self._spools.items()
-            if position in self._present
-        ]
+            if position in self._present or self.count <= _FEW_ROWS
+        }
+        # Empty columns count here, so that a condition has the same time in every subject.
+        if self.count <= _FEW_ROWS and (wide := unfolded(list(every.values()), NOMINAL_STEP_S)):
+            return wide
+        channels = [channel for position, channel in every.items() if position in self._present]
         timed = any(np.isfinite(times_s).any() for times_s in self._times_s)
         if self._sampling.count or (timed and self._is_waveform(least_anchors=2)):
             self._sampling.add(np.concatenate([np.empty(0), *self._times_s]))

@@ -31,8 +31,8 @@ _KINDS = {
     rf"({_TIME})( .*)?|({_DURATION})( (from|since|after|elapsed)\b.*)?",
     "marker": r"(event )?(markers?|marks?|comments?|events?|notes?|labels?|annotations?|remarks?)( text)?"
     r"|phase|period|condition|task|stage",
-    "reading": r"(.* )?(sys\w*|dia|diast\w*|[sd][ab]p|map|mbp|mean|hr|heart ?rate|pulse|co|sv|ibi|svv|"
-    r"cardiac output|stroke volume)( .*)?",
+    "reading": r"(.* )?(sys\w*|diast\w*|(dia|[sd][ab]p|map|hr)\d*|mbp|mean|heart ?rate|pulse|co|sv|ibi|"
+    r"svv|cardiac output|stroke volume)( .*)?",
     "wave": r"(.* )?(abp|art|ap|bp|ecg|ekg|lvp?|wave\w*|pressure|flow|pleth)\d?( .*)?",
 }
 _KIND_PATTERNS = {kind: re.compile(pattern) for kind, pattern in _KINDS.items()}

@@ -163,3 +163,32 @@ def test_the_user_may_say_that_a_table_is_a_recording(as_owner, study):
     as_owner.post(reverse("take_for_recording", args=[upload.proposals.get().pk]))
     run_upload_jobs()
     assert upload.recordings().get().title == "P1.csv"
+
+
+def test_a_wide_table_gives_a_period_for_each_condition(as_owner, study):
+    table = b"""Subject,Group,SBP_rest,DBP_rest,HR_rest,SBP_task,DBP_task,HR_task
+V1,Control,110,70,60,130,80,90
+V2,Trained,,,,140,85,70
+"""
+    confirm(as_owner, drop(as_owner, study, {"all.csv": table}))
+    run_jobs()
+    first, second = Recording.objects.order_by("subject__code")
+    assert [each.analyses.get().usable_count for each in (first, second)] == [2, 1]
+    for recording in (first, second):
+        assert list(recording.periods.values_list("name", "kind", "start_s", "end_s")) == [
+            ("rest", "baseline", 0, 60),
+            ("task", "task", 60, 120),
+        ]
+
+
+@pytest.mark.parametrize(
+    ("title", "warning"), [("co_l_min", "that could not be read"), ("CO", "is not taken as a reference")]
+)
+def test_a_reference_in_a_wrong_unit_is_warned_of_before_and_after_adding(as_owner, study, title, warning):
+    rows = "".join(f"{code},{60 * n},120,80,70,5.7{n} min\n" for code in "AB" for n in range(5))
+    upload = drop(as_owner, study, {"all.csv": f"subject,time_s,sbp,dbp,hr,{title}\n{rows}".encode()})
+    assert warning in page_of(as_owner, upload)
+    confirm(as_owner, upload)
+    run_jobs()
+    trends = as_owner.get(reverse("trends", args=[Recording.objects.first().pk]))
+    assert "1 warning about the file" in trends.text
