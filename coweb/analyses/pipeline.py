@@ -14,7 +14,7 @@ from coweb.calibrations.models import Calibration
 from coweb.jobs.attempt import Attempt
 from coweb.jobs.models import Job
 from coweb.recordings.models import Recording
-from coweb.recordings.reading import read_originals, why_unsettled
+from coweb.recordings.reading import awaits_age_and_sex, read_originals, why_unsettled
 from coweb.recordings.samples import open_recording
 from estimation.analysis import analyse_recording
 from estimation.errors import AmbiguousInputError, InputError
@@ -61,7 +61,13 @@ def _analyse_all(recording: Recording, attempt: Attempt) -> None:
         Calibration.objects.bulk_create(calibrations)
         if analyses:
             renew_valve_resistance(recording, by=attempt.job.created_by)
-        attempt.finish(Job.State.DONE if analyses else Job.State.FAILED, " ".join(dict.fromkeys(refusals)))
+        elif awaits_age_and_sex(recording):
+            return attempt.finish(
+                Job.State.NEEDS_INPUT, "Flow from LV pressure needs the subject's age and sex."
+            )
+        return attempt.finish(
+            Job.State.DONE if analyses else Job.State.FAILED, " ".join(dict.fromkeys(refusals))
+        )
 
 
 def _analyse(target: Target, attempt: Attempt) -> Analysis:

@@ -87,11 +87,12 @@ def _page(request: HttpRequest, recording: Recording, bound: ParametersForm | No
     analysis = chosen_analysis(request, analyses) if analyses else None
     has_lv = recording.channels.filter(role=Role.LV).exists()
     earlier = recording.analyses.select_related("created_by").defer("findings").order_by("-created_at")
+    rows = [_row(recording, analysis, method, bound) for method in METHODS.values()]
     context = {
         "recording": recording,
         "analysis": analysis,
         "sites": site_choices(analyses),
-        "rows": [_row(recording, analysis, method, bound) for method in METHODS.values()],
+        "rows": sorted(rows, key=lambda row: not row["ran"]) if has_lv else rows,  # often only one can run
         "aortic_form": AorticForm(None, recording) if has_lv else None,
         "earlier": earlier[:_MOST_ANALYSES],
     }

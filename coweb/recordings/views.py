@@ -10,6 +10,7 @@ from coweb.recordings import actions, originals
 from coweb.recordings.forms import AnswerForm, ChannelForm, TitleForm
 from coweb.recordings.models import Original, Recording
 from coweb.recordings.previews import preview
+from coweb.recordings.reading import awaits_age_and_sex
 from coweb.sharing import audit
 from coweb.sharing.access import get_editable, get_readable, user_of
 from estimation.formats import FORMATS
@@ -57,6 +58,7 @@ def _channels_page(
     context = {
         "recording": recording,
         "tab": "channels",
+        "awaits_age_and_sex": awaits_age_and_sex(recording),
         "rows": [(form, preview(form.instance)) for form in forms],
         "answer_form": answer_form or AnswerForm(None, recording),
         "format": next((each.title for each in FORMATS if each.name == recording.format), recording.format),

@@ -68,7 +68,7 @@ def analyse_inputs(inputs: Inputs, recording: Recording, progress: Progress = si
         except CannotRunError as reason:
             skipped[name] = str(reason)
     if not estimates:
-        raise InputError(f"No method can run: {'; '.join(f'{name} {why}' for name, why in skipped.items())}.")
+        raise InputError(f"No method can run: {_reasons(skipped)}.")
     for name, estimate in estimates.items():
         columns |= _method_columns(METHODS[name], estimate, inputs)
     findings = _line_findings(inputs, recording)
@@ -124,3 +124,12 @@ def _beat_warnings(inputs: Inputs, recording: Recording) -> list[str]:
     rate = rate_warning(inputs.beats, get_species(inputs.settings.species))
     mean_is_assumed = inputs.beats.wave is None and not recording.with_role(Role.MEAN)
     return [text for text in (rate, mean_is_assumed and _MEAN_IS_ASSUMED) if text]
+
+
+def _reasons(skipped: dict[str, str]) -> str:
+    """The rarest first, since that is the method nearest to running."""
+    names = {why: [name for name in skipped if skipped[name] == why] for why in skipped.values()}
+    return "; ".join(
+        f"{alike[0]} {why}" if len(alike) == 1 else f"each of {len(alike)} methods {why}"
+        for why, alike in sorted(names.items(), key=lambda item: len(item[1]))
+    )
