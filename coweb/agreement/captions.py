@@ -92,7 +92,7 @@ class Captions:
                 "which draws the two sides together. For an independent test, type Rao or measure it from a "
                 "separate recording."
             )
-        if len(self._scope.species) > 1:
+        if len({part.analysis.species for part in self._assessment.parts}) > 1:
             yield (
                 f"Several species are pooled, all in {self._assessment.quantity.unit}. Differences in "
                 "percent compare them more fairly."

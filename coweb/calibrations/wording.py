@@ -8,6 +8,7 @@ import pandas as pd
 from coweb.analyses.quantities import quantity_for
 from coweb.analyses.references import SOURCES
 from coweb.calibrations.models import Calibration
+from coweb.exports.labels import label_of, labelled
 from coweb.exports.tables import Column, Table
 from estimation.calibration import SCHEMES
 from estimation.methods import METHODS
@@ -79,14 +80,9 @@ class Worded:
         return found
 
 
-def _caveats(record: Calibration, caveat: str) -> str:
-    return ", ".join(filter(None, (caveat, "simulated" if record.study.is_simulated else "")))
-
-
 def titled(record: Calibration, title: str, caveat: str = "") -> str:
     """With what must be said wherever a figure or a table goes alone."""
-    caveats = _caveats(record, caveat)
-    return f"{title} ({caveats})" if caveats else title
+    return labelled(title, label_of(record.study, caveat))
 
 
 def titled_table(
@@ -98,4 +94,4 @@ def titled_table(
     notes: Sequence[str] = (),
     caveat: str = "",
 ) -> Table:
-    return Table(key, titled(record, title, caveat), columns, rows, notes, _caveats(record, caveat))
+    return Table(key, titled(record, title, caveat), columns, rows, notes, label_of(record.study, caveat))

@@ -67,7 +67,7 @@ _is_vitaldb = _starts(
 _is_spacelabs = _starts(r'([^,\n]*\n){12}(.*\n){18,60}\d\d?,\d\d?,\d+,\d+,\d+,\d+,"\w*","')
 
 TEXT_FORMATS: tuple[Format, ...] = (
-    _format("excel", "Excel and Ponemah", lambda s: is_workbook(s.path, s.head), "excel.read", _REAL),
+    _format("excel", "Excel workbook", lambda s: is_workbook(s.path, s.head), "excel.read", _REAL),
     _format("parquet", "Parquet", lambda s: s.head.startswith(b"PAR1"), "parquet.read", _DESCRIBED),
     _format("labchart-text", "LabChart text", _starts(r"\s*Interval=\t"), "labchart.read", _REAL),
     _format("acqknowledge-text", "AcqKnowledge text", _is_acqknowledge, "acqknowledge.read", _DESCRIBED),
