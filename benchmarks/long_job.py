@@ -20,7 +20,7 @@ MOST_MB = 1500
 
 def _browse(server: Server, paths: list[str], until: Callable[[], object]) -> tuple[list[float], int]:
     """The time of each page that the users opened, and the number of errors."""
-    taken_s, errors, deadline = [], [], time.monotonic() + LONGEST_S
+    taken_s, errors, deadline = list[float](), list[OSError](), time.monotonic() + LONGEST_S
 
     def user(number: int) -> None:
         time.sleep(PAUSE_S * number / USERS)

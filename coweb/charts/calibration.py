@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from coweb.charts.figure import INK, PALETTE, Figure, axis, figure, label, values
+from coweb.charts.figure import INK, PALETTE, Figure, Trace, axis, figure, label, values
 from coweb.charts.timeline import line, stacked, view_of
 from coweb.charts.trends import Series, TrendView
 from coweb.pages.numbers import elapsed
@@ -30,7 +30,7 @@ def fit_figure(
         x, slope, x_title = shown["raw"], factor * per_l_min, f"Raw estimate ({label(raw_unit)})"
     ends = np.array([0.9 * x.min(), 1.1 * x.max()])
     is_crowded = len(shown) > 100
-    traces = [
+    traces: list[Trace] = [
         {
             "type": "scatter",
             "mode": "markers",

@@ -38,7 +38,7 @@ def courses(
     step_px = _PRESSURE_PX + _BETWEEN_PX + _FLOW_PX + _GAP_PX
     total_px = math.ceil(len(panels) / across) * step_px - _GAP_PX
     width = (1 - _GAP_SHARE * (across - 1)) / across
-    traces, names, layout = [], [], dict[str, Any]()
+    traces, names, layout = list[Trace](), [], dict[str, Any]()
     for place, (name, rows) in enumerate(panels):
         row, column = divmod(place, across)
         left, top = column * (width + _GAP_SHARE), 1 - row * step_px / total_px

@@ -38,7 +38,7 @@ class Bins:
         low, high = np.fmin.reduceat(values, self.firsts), np.fmax.reduceat(values, self.firsts)
         # A falling bin gives its greatest first, or a smooth fall would be drawn as a saw.
         falls = values[self.firsts] - values[self._lasts] > (high - low) / 2
-        return self._broken(np.column_stack(np.where(falls, [high, low], [low, high])).ravel())
+        return self._broken(np.where(falls, [high, low], [low, high]).T.ravel())
 
     def edge(self, values: FloatArray, keep: np.ufunc) -> FloatArray:
         """One edge of a band: with `np.fmin` the least of each bin, with `np.fmax` the greatest."""

@@ -50,7 +50,7 @@ class Posterior:
     def of(cls, pairs: Pairs, accounts: Sequence[Account] = ACCOUNTS) -> "Posterior":
         corrects_raw = pairs.method != "fused"
         states = np.column_stack([pairs.spans.of(logs) for logs in log_features(pairs.beats).T])
-        known = np.isfinite(states).any(axis=0)
+        known = np.asarray(np.isfinite(states).any(axis=0))
         states[:, ~known] = 0.0
         states = np.where(np.isnan(states), np.nanmean(states, axis=0), states)
         target = np.log(pairs.reference_l_min / (pairs.raw if corrects_raw else 1.0))
@@ -116,7 +116,7 @@ class Posterior:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Posterior":
-        arrays = {
+        arrays: dict[str, Any] = {
             field.name: np.array(stored[field.name]) for field in fields(cls) if field.type is FloatArray
         }
         return cls(**(stored | arrays))

@@ -30,7 +30,7 @@ def average_injections(references: pd.DataFrame, within_s: float = 300.0) -> pd.
     for row in np.flatnonzero((tidy["technique"] == "thermodilution").to_numpy() & (has_co | has_sv)):
         kind = (use[row], has_co[row])
         if kind not in open_sets or end_s[row] - end_s[open_sets[kind]] > within_s:
-            open_sets[kind] = row
+            open_sets[kind] = int(row)
         leader[row] = open_sets[kind]
     how = {"start_s": "min", "end_s": "max", "co_l_min": "mean", "sv_ml": "mean"}
     sets = tidy.groupby(leader)

@@ -56,6 +56,7 @@ def score(trial: Trial, method: str) -> Score | None:
     if "co_low_l_min" in pooled:
         in_band_pct = 100 * float(true_l_min.between(pooled["co_low_l_min"], pooled["co_high_l_min"]).mean())
     rmsne_pct = compare(pooled["co_l_min"].to_numpy(), true_l_min.to_numpy()).rmsne_pct
+    assert rmsne_pct is not None  # every true flow is above zero
     return Score(rmsne_pct, 100 * len(pooled) / offered, in_band_pct)
 
 
