@@ -49,8 +49,9 @@ def recording_agreement(request: HttpRequest, recording_id: UUID) -> HttpRespons
 @require_http_methods(["GET", "HEAD", "POST"])
 def study_agreement(request: HttpRequest, study_id: UUID) -> HttpResponseBase:
     study = (get_editable if request.method == "POST" else get_results)(request, Study, study_id)
-    assessment, form = _assessed(request, analyses_in(study))
+    # Before the results, so that a job which ends meanwhile still makes the page reload.
     calibrating = study.calibration_requests.select_related("job").first()
+    assessment, form = _assessed(request, analyses_in(study))
     job = calibrating.job if calibrating else None
     if request.method == "POST":
         if not (job and job.is_active) and (holdout := holdout_for(assessment)):

@@ -33,10 +33,11 @@ def export_study(request: HttpRequest, study_id: UUID) -> HttpResponse:
     if request.method == "POST":
         exporting.start_export(study, by=user_of(request))
         return redirect("export_study", study.pk)
+    job = exporting.latest_job(study)  # first, in case it ends meanwhile
     ready = exporting.finished_archive(study)
     context = {
         "study": study,
-        "job": exporting.latest_job(study),
+        "job": job,
         "size_bytes": ready.stat().st_size if ready else None,
         "kept_days": exporting.KEPT_FOR.days,
     }

@@ -107,7 +107,9 @@ def _is_in_bin(row: Model) -> bool:
 
 
 def _get(request: HttpRequest, model: type[Row], pk: UUID, needed: Access) -> Row:
-    row: Any = get_object_or_404(model, pk=pk)
+    rows = model._default_manager.all()
+    # Its job is read before its results. Read later, it could say "done" on a page of the older ones.
+    row: Any = get_object_or_404(rows.select_related("job") if hasattr(model, "job_id") else rows, pk=pk)
     if _is_in_bin(row):
         raise Http404
     require(request, row.study, needed)

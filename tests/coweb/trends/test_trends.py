@@ -3,11 +3,13 @@ import plotly.graph_objects as go
 import pytest
 from django.urls import reverse
 
+from coweb.analyses.actions import reanalyse
 from coweb.annotations.models import Infusion, Note, Period, Reference
 from coweb.calibrations.actions import calibrate_analysis
 from coweb.studies.models import Subject
+from coweb.trends.drawing import Trend
 from estimation.methods import METHODS
-from tests.coweb.builders import analysed, pressure_csv, simulated
+from tests.coweb.builders import analysed, pressure_csv, run_jobs, simulated
 
 PARLIKAR = METHODS["parlikar"].title
 
@@ -86,3 +88,10 @@ def test_the_address_holds_the_zoom_and_a_spoilt_one_falls_back(as_owner, record
     assert drawn(as_owner, recording, start=30, end=50)["layout"]["xaxis"]["range"] == [30, 50]
     spoilt = {"start": "nan", "end": "x", "methods": "none", "channel": "9", "average": "7", "show": "\x00"}
     assert as_owner.get(reverse("trends", args=[recording.pk]), spoilt).status_code == 200
+
+
+def test_a_page_of_older_results_still_reloads_if_the_job_ends_meanwhile(as_owner, recording, monkeypatch):
+    reanalyse(recording, by=None)
+    draw = Trend.figure
+    monkeypatch.setattr(Trend, "figure", lambda trend: (draw(trend), run_jobs())[0])
+    assert "<progress" in as_owner.get(reverse("trends", args=[recording.pk])).text
