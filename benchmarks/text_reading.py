@@ -1,6 +1,7 @@
 """Time and memory of reading a large text export, beside `pandas.read_csv` on the same rows."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -45,14 +46,14 @@ def _run_reader(reader: str, path: str, layout: str) -> None:
 
     import estimation.formats.text.delimited
 
-    started = time.perf_counter()
+    started, cpu_before_s = time.perf_counter(), time.process_time()
     if reader == "coweb":
         rows = len(estimation.formats.read(path).channels[0].samples)
     else:
         separator = "," if layout == "csv" else "\t"
         rows = len(pd.read_csv(path, sep=separator, header=None, skiprows=HEADERS[layout].count("\n")))
-    taken_s = time.perf_counter() - started
-    print(json.dumps({"rows": rows, "peak_mb": peak_resident_mb("self"), "s": taken_s}))
+    taken_s, cpu_s = time.perf_counter() - started, time.process_time() - cpu_before_s
+    print(json.dumps({"rows": rows, "peak_mb": peak_resident_mb("self"), "s": taken_s, "cpu_s": cpu_s}))
 
 
 def measure(hours: float) -> Iterator[Verdict]:
@@ -61,12 +62,17 @@ def measure(hours: float) -> Iterator[Verdict]:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "export.txt"
             rows = write_export(path, size_mb, layout)
-            ours, theirs = (_measured(reader, path, layout, rows) for reader in ("coweb", "pandas"))
+            os.sync()  # or writing it out would take a core from whichever reads first
+            tries = [
+                [_measured(reader, path, layout, rows) for reader in ("coweb", "pandas")] for _ in range(3)
+            ]
+        ours, theirs = (min(side, key=lambda each: each["s"]) for side in zip(*tries, strict=True))
         yield Verdict(
             f"Reading {size_mb / 1000:.2g} GB of {title} (simulated)",
             "At most 1.5 times `pandas.read_csv`; under 500 MB",
-            f"{ours['s'] / theirs['s']:.2f} times ({ours['s']:.1f} s); {ours['peak_mb']:.0f} MB, "
-            f"where pandas takes {theirs['peak_mb']:.0f}",
+            f"{ours['s'] / theirs['s']:.2f} times ({ours['s']:.1f} s), "
+            f"and {ours['cpu_s'] / theirs['cpu_s']:.1f} times its processor time; "
+            f"{ours['peak_mb']:.0f} MB, where pandas takes {theirs['peak_mb']:.0f}",
             ours["s"] <= 1.5 * theirs["s"] and ours["peak_mb"] < 500,
         )
 

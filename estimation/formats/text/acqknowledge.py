@@ -54,7 +54,7 @@ def read(source: Source) -> Parts:
     parser = Parser(columns, separator, len(split_line(lines[skipped], separator)))
     warnings: list[str] = []
     data_chunks = chain([data.split(b"\n", skipped)[-1]], chunks)
-    blocks = map(parser.parse, without_ending(data_chunks, separator, warnings))
+    blocks = parser.parse_all(without_ending(data_chunks, separator, warnings))
     table = Table("acqknowledge-text", columns, "", source.answers, rate_hz=float(f"{1 / step_s:.6g}"))
     parts = collect_parts(table, blocks)
     if promised and (found := len(parts[""].channels[0].samples)) < promised:

@@ -3,8 +3,10 @@
 Arrow parses what is regular. Only the rows and cells that it turns down are parsed one by one.
 """
 
-from collections import Counter
-from dataclasses import dataclass, field
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +22,7 @@ from estimation.formats.text.stamps import parse_stamp
 from estimation.units import factor
 
 _NUMERIC = (Holds.SIGNAL, Holds.TIME)
+_THREADS = 2  # more would only wait for the thread that reads and stores
 _BROKEN_ROW = -1  # in `Parser.faults`, beside the positions of columns
 
 
@@ -44,6 +47,25 @@ class Parser:
     separator: str
     width: int  # cells in a usual row, which may end with a separator or leave out empty cells
     faults: Counter[int] = field(default_factory=Counter)
+
+    def parse_all(self, chunks: Iterable[bytes]) -> Iterator[Block]:
+        """In order. Arrow lets other threads run, so the next chunks are parsed while this one is used."""
+        ahead: deque[tuple[Parser, Future[Block]]] = deque()
+
+        def oldest() -> Block:
+            parser, parsing = ahead.popleft()
+            block = parsing.result()
+            self.faults.update(parser.faults)
+            return block
+
+        with ThreadPoolExecutor(_THREADS) as pool:
+            for chunk in chunks:
+                parser = replace(self, faults=Counter())  # no two threads count in one place
+                ahead.append((parser, pool.submit(parser.parse, chunk)))
+                if len(ahead) > _THREADS:
+                    yield oldest()
+            while ahead:
+                yield oldest()
 
     def parse(self, chunk: bytes) -> Block:
         text = _single_tabs(chunk) if self.separator == SPACES else chunk

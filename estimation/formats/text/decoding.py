@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from estimation.errors import InputError
 from estimation.progress import Progress, silent
 
@@ -52,7 +54,8 @@ def _wide_encoding(head: bytes) -> str | None:
 def _with_line_feeds(text: bytes) -> bytes:
     if b"\r" not in text:
         return text
-    if text.count(b"\r") == text.count(b"\r\n"):
+    codes = np.frombuffer(text, dtype=np.uint8)  # several times quicker than counting in the bytes
+    if text[-1:] != b"\r" and np.all(codes[np.flatnonzero(codes == ord("\r")) + 1] == ord("\n")):
         return text.replace(b"\r", b"")
     return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 

@@ -71,7 +71,7 @@ def read_delimited(
         settle_day_order(table, _spread_rows(first_chunk, separator))
     warnings: list[str] = []
     data = without_ending(chain([first_chunk], chunks), separator, warnings)
-    parts = collect_parts(table, map(parser.parse, data))
+    parts = collect_parts(table, parser.parse_all(data))
     return with_warnings(parts, [*warnings, *parser.warnings()])
 
 

@@ -61,7 +61,7 @@ class _Export:
         has_elapsed = signals[0][0] > 0 and header.get("TimeFormat", [""])[0] == "StartOfBlock"
         first_time = parse_number(rows[0][0], signals[0][1].decimal_mark) if has_elapsed else None
         start_s, count = self._start_s(header, first_time[0] if first_time else 0.0), 0
-        for block in map(parser.parse, chain([first_chunk], chunks)):
+        for block in parser.parse_all(chain([first_chunk], chunks)):
             for position, track in tracks.items():
                 track.spool.append(block.values[position])
             for row, cell in block.comments[: max(MAX_NOTES - len(self.notes), 0)]:
