@@ -45,7 +45,7 @@ def _row(record: Calibration) -> dict[str, object]:
         "scheme": worded.scheme,
         "source": "Carried from another recording" if record.is_carried else worded.source,
         "rule": worded.rule,
-        "coefficients": "; ".join(f"{each.title} = {each.value} {each.unit}" for each in worded.coefficients),
+        "coefficients": worded.coefficients_in_one_cell,
         "made": record.created_at.isoformat(timespec="seconds"),
         "by": record.created_by.name if record.created_by else "",
         "state": "Active" if record.is_active and analysis.is_current else "Earlier",

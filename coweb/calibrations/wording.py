@@ -79,6 +79,10 @@ class Worded:
             ]
         return found
 
+    @property
+    def coefficients_in_one_cell(self) -> str:
+        return "; ".join(f"{each.title} = {each.value} {each.unit}" for each in self.coefficients)
+
 
 def titled(record: Calibration, title: str, caveat: str = "") -> str:
     """With what must be said wherever a figure or a table goes alone."""

@@ -144,9 +144,7 @@ def _table(material: Material, records: list[Calibration]) -> Table:
             **({} if record.summary["points"] > 1 else {"in_sample_rmsne_pct": None}),  # one always fits
             "name": material.name_of(record.analysis),
             "scheme": Worded(record).scheme + (", carried" if record.is_carried else ""),
-            "coefficients": "; ".join(
-                f"{each.title} = {each.value} {each.unit}" for each in Worded(record).coefficients
-            ),
+            "coefficients": Worded(record).coefficients_in_one_cell,
             "made": f"{record.created_at:%Y-%m-%d}",
         }
         for record in records
