@@ -31,7 +31,7 @@ print(study.pk, recording.pk)
 """
 _CALIBRATE = """
 import random
-from coweb.calibrations.actions import calibrate_analysis
+from coweb.calibrations.actions import calibrate_sites
 from estimation.calibration import Choice
 random.seed(0)
 for analysis in Analysis.objects.filter(recording__subject__study="{study_id}"):
@@ -41,7 +41,7 @@ for analysis in Analysis.objects.filter(recording__subject__study="{study_id}"):
         for n in range(1, 9)
     )
     for method in analysis.parameters:
-        calibrate_analysis(analysis, method, by=None, choice=Choice("first", 3))
+        calibrate_sites([analysis], [method], by=None, choice=Choice("first", 3))
 """
 
 

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -18,7 +19,7 @@ from coweb.recordings import remembered
 from coweb.recordings.models import Recording
 from coweb.studies.actions import new_subject, save_subject
 from coweb.studies.models import Study, Subject
-from estimation.errors import AmbiguousInputError, InputError
+from estimation.errors import InputError
 from estimation.formats.annotations import Parsed, Row, RowError, read_annotations
 
 MODELS: dict[str, type[Annotation]] = {"references": Reference, "infusions": Infusion, "periods": Period}
@@ -123,15 +124,8 @@ class Import:
         self.records = within
 
     def _read(self, **timeline: Any) -> Sequence[Row]:
-        while True:
-            try:
-                self.parsed = read_annotations(self.kind, self.source, answers=self.answers, **timeline)
-                break
-            except AmbiguousInputError as error:
-                answer = remembered.recall(self.study, error.question.shape, error.question.key)
-                if answer is None or error.question.key in self.answers:
-                    raise
-                self.answers[error.question.key] = answer
+        read = partial(read_annotations, self.kind, self.source, answers=self.answers, **timeline)
+        self.parsed = remembered.answering(self.study, self.answers, read)
         self.errors = list(dict.fromkeys([*self.errors, *self.parsed.errors]))
         self.warnings = list(dict.fromkeys([*self.warnings, *self.parsed.warnings]))
         return self.parsed.rows

@@ -29,20 +29,6 @@ JOB_KIND = "calibration"
 CHANNEL_SETTINGS = ("channel_technique", "monitor_window_s", "monitor_delay_s")
 
 
-def calibrate_analysis(
-    analysis: Analysis,
-    method: str,
-    *,
-    by: User | None,
-    scheme: str | None = None,
-    source: str | None = None,
-    choice: Choice | None = None,
-) -> Calibration:
-    return calibrate_sites([analysis], [method], by=by, scheme=scheme, source=source, choice=choice).records[
-        0
-    ]
-
-
 def calibrate_sites(
     analyses: Sequence[Analysis],
     methods: Sequence[str] | None = None,

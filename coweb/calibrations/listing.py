@@ -27,7 +27,7 @@ _COLUMNS = [
 ]
 
 
-def listed(key: str, title: str, records: QuerySet[Calibration]) -> Iterator[Table]:
+def records_table(key: str, title: str, records: QuerySet[Calibration]) -> Iterator[Table]:
     """One table, or none without records. Nothing is read until it is asked for."""
     found = list(records.defer("fit").select_related("created_by", "analysis__recording__subject__study"))
     if found:

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_http_methods
 from coweb.analyses.models import Analysis
 from coweb.calibrations import actions
 from coweb.calibrations.forms import FOR_A_FLOW_PROBE, StudyForm
-from coweb.calibrations.listing import listed
+from coweb.calibrations.listing import records_table
 from coweb.calibrations.models import Calibration, StudyCalibration
 from coweb.calibrations.wording import Worded
 from coweb.exports.downloads import requested_export
@@ -25,7 +25,9 @@ from estimation.analysis.results import lead_method
 @require_http_methods(["GET", "HEAD", "POST"])
 def study_calibration(request: HttpRequest, study_id: UUID) -> HttpResponseBase:
     study = (get_editable if request.method == "POST" else get_readable)(request, Study, study_id)
-    if export := requested_export(request, study, listed("active", "Active calibrations", _active(study))):
+    if export := requested_export(
+        request, study, records_table("active", "Active calibrations", _active(study))
+    ):
         return export
     last = study.calibration_requests.select_related("job").first()
     form = StudyForm(posted(request), _as_last_time(last) if last else _first_time(study))

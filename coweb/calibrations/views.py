@@ -21,7 +21,7 @@ from coweb.calibrations.comparison import compare_records
 from coweb.calibrations.details import Details
 from coweb.calibrations.fitting import Outcome
 from coweb.calibrations.forms import RecordingForm, ticked_in
-from coweb.calibrations.listing import listed
+from coweb.calibrations.listing import records_table
 from coweb.calibrations.models import Calibration
 from coweb.calibrations.ticking import tick_boxes
 from coweb.calibrations.wording import Worded
@@ -67,7 +67,7 @@ def _page(
     learned = details.learned() if details else []
     points, advice = (details.points(), details.advice()) if details else (None, None)
     tables = filter(None, (*learned, points, advice, comparison.table if comparison else None))
-    every_record = listed("history", f"Calibrations of {recording}", actions.history_of(analysis))
+    every_record = records_table("history", f"Calibrations of {recording}", actions.history_of(analysis))
     if export := requested_export(request, recording.study, chain(tables, every_record)):
         return export
     active = [each.calibration for each in estimates.values() if each.calibration]

@@ -10,6 +10,7 @@ import pandas as pd
 from coweb.charts.figure import FLAGGED, INK, Trace, drug_colour, label, values
 from coweb.charts.thinning import Bins, moving_mean, within
 from coweb.charts.timeline import Panel, band, line
+from coweb.pages.phrases import flags_in_words
 from estimation.arrays import FloatArray
 
 MOST_BINS = 500
@@ -84,7 +85,7 @@ class TrendView:
         """A strip with a mark wherever there are bad beats, and one for each note."""
         bad = self._rows.start + np.flatnonzero(~self.beats["usable"].to_numpy()[self._rows])
         bad = bad[self._spread(self._onset_s[bad])]
-        reasons = [flags.replace("_", " ").replace(";", ", ") for flags in self.beats["flags"].iloc[bad]]
+        reasons = [flags_in_words(flags) for flags in self.beats["flags"].iloc[bad]]
         on_show = [note for note in notes if self.view_s[0] <= note[0] <= self.view_s[1]]
         on_show = [on_show[row] for row in self._spread(np.array([time_s for time_s, _ in on_show]))]
         traces = [

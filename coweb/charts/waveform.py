@@ -8,6 +8,7 @@ import pandas as pd
 
 from coweb.charts.figure import FLAGGED, Trace, values
 from coweb.charts.timeline import Panel, Shade, line
+from coweb.pages.phrases import flags_in_words
 from estimation.arrays import FloatArray
 
 _STRIP_CELLS = 300
@@ -41,10 +42,6 @@ def beats_in_words(beats: pd.DataFrame) -> list[str]:
         else f"Not used: {flags_in_words(beat.flags)}"
         for beat in beats.itertuples()
     ]
-
-
-def flags_in_words(flags: str) -> str:
-    return flags.replace("_", " ").replace(";", ", ")
 
 
 def _cells(stretches: pd.DataFrame, view_s: tuple[float, float]) -> pd.DataFrame:

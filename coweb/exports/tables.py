@@ -56,11 +56,6 @@ class Table:
         for row in self.rows[[column.key for column in self.columns]].itertuples(index=False, name=None):
             yield [_plain(value) for value in row]
 
-    def records(self) -> list[dict[str, Any]]:
-        """For JSON."""
-        keys = [column.key for column in self.columns]
-        return [dict(zip(keys, row, strict=True)) for row in self.values()]
-
     def shown(self) -> Iterator[tuple[bool, list[tuple[Column, str]]]]:
         """For a page: whether each of the first rows is a total, and its cells in words."""
         for row in self.rows.head(MOST_ROWS_SHOWN).to_dict("records"):

@@ -44,6 +44,10 @@ def median_and_range(values: Iterable[float], decimals: int, unit: str) -> str:
     return f"{median}{unit}" + ("" if extent == median else f" (range {extent})")
 
 
+def flags_in_words(flags: str) -> str:
+    return flags.replace("_", " ").replace(";", ", ")
+
+
 def in_sentence(title: str) -> str:
     """Without its capital, unless it opens with an abbreviation or someone's name."""
     first = title.split()[0]

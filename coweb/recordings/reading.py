@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict
+from functools import partial
 from uuid import uuid4
 
 from coweb.annotations.models import Note
@@ -37,17 +38,9 @@ def read_originals(recording: Recording, attempt: Attempt) -> None:
 
 def _read(recording: Recording, progress: Progress) -> Contents:
     with originals.laid_out(recording.study, list(recording.originals.all())) as paths:
-        while True:
-            try:
-                main = next(iter(paths.values()))
-                contents = formats.read(main, answers=recording.answers, companions=paths, progress=progress)
-                break
-            except AmbiguousInputError as error:
-                key = error.question.key
-                answer = remembered.recall(recording.study, error.question.shape, key)
-                if answer is None or key in recording.answers:
-                    raise
-                recording.answers[key] = answer
+        main, answers = next(iter(paths.values())), recording.answers
+        read = partial(formats.read, main, answers=answers, companions=paths, progress=progress)
+        contents = remembered.answering(recording.study, answers, read)
     if contents.parts and "part" not in recording.answers:
         choices = tuple((label, label) for label in map(storable, contents.parts))
         question = Question("part", "Which of the file's subjects is this?", choices)

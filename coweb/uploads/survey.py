@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -71,7 +72,9 @@ class _Group:
             if is_large and not formats.is_archive(path) and not tables.may_hold_several_subjects(path):
                 return [self._proposal(summary="A large file, which is read once it is added.")]
             try:
-                found = self._read(path, paths)
+                found = remembered.answering(
+                    self.upload.study, self.answers, partial(self._read, path, paths)
+                )
             except InputError as error:
                 return [self._refused(path, error)]
         for proposal in found:
@@ -83,15 +86,11 @@ class _Group:
         return Proposal(upload=self.upload, names=names, answers=self.answers, **found)
 
     def _read(self, path: Path, paths: Mapping[str, Path]) -> list[Proposal]:
-        while True:
-            try:
-                return self._parts(path, paths)
-            except AmbiguousInputError as error:
-                question = self.last_question = error.question
-                answer = remembered.recall(self.upload.study, question.shape, question.key)
-                if answer is None or question.key in self.answers:
-                    raise
-                self.answers[question.key] = answer
+        try:
+            return self._parts(path, paths)
+        except AmbiguousInputError as error:
+            self.last_question = error.question
+            raise
 
     def _parts(self, path: Path, paths: Mapping[str, Path]) -> list[Proposal]:
         found: list[Proposal] = []

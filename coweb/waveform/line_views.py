@@ -27,7 +27,8 @@ from coweb.waveform.line import (
     stretches_of,
     variation_of,
 )
-from coweb.waveform.pressure import Pressure, correction_for
+from coweb.waveform.pressure import Pressure
+from estimation.beats.line import correction_for
 
 
 class ResponseForm(forms.Form):

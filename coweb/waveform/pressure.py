@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from coweb.analyses.tables import beats_of
 from coweb.recordings.models import Channel, Recording
 from coweb.waveform.curves import Filter, Signal
 from coweb.waveform.stretches import OPENING_S, Span, bad_stretches, opening_view
-from estimation.beats.line import correct_line
+from estimation.beats.line import correction_for
 from estimation.channel import Role
 from estimation.errors import InputError
 
@@ -24,10 +24,6 @@ def pressure_channels(recording: Recording) -> list[Channel]:
     waveforms = list(recording.channels.filter(rate_hz__isnull=False, samples__gt=0))
     arterial, lv = ([row for row in waveforms if row.role == role] for role in (Role.ARTERIAL, Role.LV))
     return arterial or lv
-
-
-def correction_for(natural_hz: float | None, damping: float | None) -> Filter | None:
-    return partial(correct_line, natural_hz=natural_hz, damping=damping) if natural_hz and damping else None
 
 
 @dataclass(frozen=True)

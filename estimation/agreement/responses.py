@@ -49,22 +49,22 @@ def change_from_baseline(means: pd.DataFrame, baseline: str) -> pd.DataFrame:
     )
 
 
-def group_means(means: pd.DataFrame, column: str = "value", *, by_group: bool = True) -> pd.DataFrame:
+def group_means(means: pd.DataFrame, column: str = "value") -> pd.DataFrame:
     """For each quantity, group and condition: subjects, mean, sd, and the 95% t interval `low` to `high`.
 
     `column` may be "change" or "change_pct" of `change_from_baseline`. Conditions keep their order.
     """
     table = _tidy(means, column, ["condition"])
-    return _summarise(table if by_group else table.assign(group=""), ["quantity", "group", "condition"])
+    return _summarise(table, ["quantity", "group", "condition"])
 
 
-def dose_response(means: pd.DataFrame, column: str = "value", *, by_group: bool = True) -> pd.DataFrame:
+def dose_response(means: pd.DataFrame, column: str = "value") -> pd.DataFrame:
     """As `group_means`, by `drug`, `dose_unit` (optional) and rising `dose`, for rows that have a dose."""
     table = _tidy(means, column, ["drug", "dose"])
     table = with_labels(table.assign(dose=as_numbers(means.dose, "doses")), ["dose_unit"])
     table = table[table.dose.notna() & (table.drug != "")]
     curve = ["quantity", "drug", "dose_unit", "group"]
-    summary = _summarise(table if by_group else table.assign(group=""), [*curve, "dose"])
+    summary = _summarise(table, [*curve, "dose"])
     order = np.lexsort((summary.dose, summary.groupby(curve, sort=False).ngroup()))
     return summary.iloc[order].reset_index(drop=True)
 

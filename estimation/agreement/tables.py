@@ -1,6 +1,6 @@
 """Agreement of several methods and sites at once, from a long table of pairs.
 
-The table has subject, method, estimate and reference, and may have group, recording, site and time_s. The
+The table has subject, method, estimate and reference, and may have group, recording and site. The
 estimate is NaN where a method could not answer. In a result, `note` explains any empty cell.
 """
 
@@ -38,12 +38,11 @@ def league_table(pairs: pd.DataFrame) -> pd.DataFrame:
     """One row for each method and site, the lowest pooled RMSNE first.
 
     A method can look good by declining the hard pairs. So `no_change_rmsne_pct` scores the baseline on just
-    the pairs that the method answered. The baseline is the column `no_change`, where methods differ in their
-    calibration points, or else the rows of the method NO_CHANGE.
+    the pairs that the method answered. The baseline's estimates are in the column `no_change`.
     """
     pairs = _tidy(pairs)
-    baseline = pairs.no_change if "no_change" in pairs else _baseline_estimates(pairs)
-    pairs["no_change"] = baseline.where(pairs.estimate.notna())
+    require_columns(pairs, "pairs", ["no_change"])
+    pairs["no_change"] = pairs.no_change.where(pairs.estimate.notna())
     rows = [
         {
             "method": method,
@@ -84,15 +83,6 @@ def _tidy(pairs: pd.DataFrame) -> pd.DataFrame:
     if pairs.empty:
         raise InputError("There are no pairs to compare. Add references that were not used to calibrate.")
     return with_labels(pairs, ("subject", "group", "recording", "site", "method"))
-
-
-def _baseline_estimates(pairs: pd.DataFrame) -> pd.Series:
-    """What the no-change baseline said on the occasion of each row."""
-    occasion = [key for key in ("subject", "recording", "site", "time_s", "reference") if key in pairs]
-    repeat = pairs.groupby(["method", *occasion], dropna=False, sort=False).cumcount()
-    baseline = pairs.estimate.where(pairs.method == NO_CHANGE)
-    keys = [repeat, *(pairs[key] for key in occasion)]
-    return baseline.groupby(keys, dropna=False, sort=False).transform("first")
 
 
 def _subject_mean_rmsne_pct(part: pd.DataFrame) -> float:

@@ -103,8 +103,7 @@ def _beat_columns(inputs: Inputs, recording: Recording) -> dict[str, Any]:
     if (reference := reference_co_l_min(recording, inputs.beats)) is not None:
         columns["reference_co_l_min"] = reference
     if inputs.is_arterial:
-        # Its own stroke volume, by systolic area, so that the choice of methods changes nothing.
-        columns |= variation_columns(inputs.beats, None, get_species(inputs.settings.species))
+        columns |= variation_columns(inputs.beats, get_species(inputs.settings.species))
     return columns
 
 

@@ -8,6 +8,7 @@ from estimation.arrays import FloatArray, Samples
 from estimation.beats.beats import Beats, Wave
 from estimation.beats.end_systole import arterial_end_systoles
 from estimation.beats.flags import Flag, excluded
+from estimation.beats.line import correction_for
 from estimation.beats.measures import measure_beats
 from estimation.beats.neighbours import usual
 from estimation.beats.onsets import arterial_onsets
@@ -15,7 +16,7 @@ from estimation.beats.quality import Source, judge
 from estimation.beats.survey import LONGEST_PERIOD_S, Survey, survey_channel
 from estimation.beats.upstrokes import find_upstrokes
 from estimation.beats.ventricle import end_diastoles, ventricular_landmarks
-from estimation.beats.working import Correction, at_working_rate, runs_of, working_rate_hz
+from estimation.beats.working import at_working_rate, runs_of, working_rate_hz
 from estimation.channel import Channel, Role, Segment
 from estimation.progress import Progress, part_of, silent
 from estimation.settings import Settings
@@ -31,7 +32,7 @@ def find_beats(channel: Channel, settings: Settings, progress: Progress = silent
     scale = standard_scale(channel)
     survey = survey_channel(channel, scale.gain, species)
     rate_hz = working_rate_hz(channel, survey, species)
-    correct = _line_correction(settings)
+    correct = correction_for(settings.line_natural_hz, settings.line_damping)
     working = at_working_rate(channel, scale, survey.repeats, rate_hz, correct, part_of(progress, 0, 0.5))
     is_ventricle = channel.role is Role.LV
     may_be_finger = (
@@ -54,16 +55,6 @@ def find_beats(channel: Channel, settings: Settings, progress: Progress = silent
     beats = _joined(found, working.samples, rate_hz)
     beats.flags[excluded(beats.onset_s, beats.period_s, settings.excluded_s)] |= Flag.EXCLUDED
     return beats
-
-
-def _line_correction(settings: Settings) -> Correction | None:
-    natural_hz, damping = settings.line_natural_hz, settings.line_damping
-    if natural_hz is None or damping is None:
-        return None
-    # The line package builds on this one.
-    from estimation.beats.line import correct_line
-
-    return lambda pressure_mmhg, rate_hz: correct_line(pressure_mmhg, rate_hz, natural_hz, damping)
 
 
 def _bounds(pressure: Samples, rate_hz: float, survey: Survey, is_ventricle: bool) -> FloatArray:

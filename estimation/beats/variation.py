@@ -29,15 +29,12 @@ _SUDDEN_CHANGE = 0.15
 _USUAL_CHANGE = 0.08
 
 
-def variation_columns(
-    beats: Beats, stroke_volume: FloatArray | None, species: Species
-) -> dict[str, NDArray[Any]]:
+def variation_columns(beats: Beats, species: Species) -> dict[str, NDArray[Any]]:
     """For each beat, its breath's ppv_pct, svv_pct, breath_rate_per_min, breath and variation_withheld.
 
-    `stroke_volume` is on any scale, and must come from each beat alone: an estimate smoothed over beats
-    hides the variation, and one in proportion to pulse pressure merely repeats ppv_pct. Pass None for the
-    systolic area, which suits; a table then has no svv_pct. `breath` counts from 1, and is NaN where no
-    breathing was found. variation_withheld is empty or a key of WITHHELD.
+    Stroke volume is taken from systolic area, so a table has no svv_pct: an estimate smoothed over beats
+    would hide the variation, and one in proportion to pulse pressure would merely repeat ppv_pct. `breath`
+    counts from 1, and is NaN where no breathing was found. variation_withheld is empty or a key of WITHHELD.
     """
     pulse_mmhg = beats.sap_mmhg - beats.dap_mmhg
     usable = beats.usable & (pulse_mmhg > 0)
@@ -71,7 +68,7 @@ def variation_columns(
     rate_is_known = ~(unclear | applies["arrhythmia"] | applies["unusable_beat"])
     return {
         "ppv_pct": variation_pct(pulse_mmhg),
-        "svv_pct": variation_pct(_systolic_area(beats) if stroke_volume is None else stroke_volume),
+        "svv_pct": variation_pct(_systolic_area(beats)),
         "breath_rate_per_min": np.where(rate_is_known, rate_per_min, np.nan),
         "breath": np.where(unclear, np.nan, np.cumsum(opens & ~unclear)),
         "variation_withheld": np.array(["", *WITHHELD], dtype=object)[reason],

@@ -64,32 +64,16 @@ def references_from_channel(
     return _tidy(start_s, start_s + window_s, _VALUE_COLUMNS[channel.role], means, technique)
 
 
-def references_from_beats(
-    beats: pd.DataFrame, window_s: float | None = None, technique: str = "other"
-) -> pd.DataFrame:
-    """The table's `reference_co_l_min` as tidy references: one for each usable beat, or for each window."""
+def references_from_beats(beats: pd.DataFrame, technique: str = "other") -> pd.DataFrame:
+    """The table's `reference_co_l_min` as tidy references, one for each usable beat."""
     if "reference_co_l_min" not in beats:
         raise InputError("These beats have no reference. Give a channel the role of flow, CO or SV first.")
-    if window_s is not None and not window_s > 0:
-        raise InputError("The averaging window must be more than 0 seconds.")
     onset_s, co_l_min = numbers(beats, "onset_s"), positive(beats, "reference_co_l_min")
     order = np.argsort(onset_s, kind="stable")
     # A table's readings may be closer together than one beat, and each must keep to its own row.
     end_s = np.fmin((onset_s + numbers(beats, "period_s"))[order], np.append(onset_s[order][1:], np.inf))
     known = (usable_rows(beats) & np.isfinite(co_l_min + onset_s))[order]
-    onset_s, end_s, co_l_min = onset_s[order][known], end_s[known], co_l_min[order][known]
-    if window_s is None:
-        return _tidy(onset_s, end_s, "co_l_min", co_l_min, technique)
-    how = {"start_s": "min", "end_s": "max", "co_l_min": "mean"}
-    rows = pd.DataFrame({"start_s": onset_s, "end_s": end_s, "co_l_min": co_l_min})
-    means = rows.groupby(np.floor(onset_s / window_s)).agg(how)
-    return _tidy(
-        means["start_s"].to_numpy(),
-        means["end_s"].to_numpy(),
-        "co_l_min",
-        means["co_l_min"].to_numpy(),
-        technique,
-    )
+    return _tidy(onset_s[order][known], end_s[known], "co_l_min", co_l_min[order][known], technique)
 
 
 def _blocks(channel: Channel) -> Iterator[tuple[FloatArray, Samples]]:

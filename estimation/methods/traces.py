@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from estimation.arrays import FloatArray, Samples
-from estimation.beats.line import correct_line
+from estimation.beats.line import correction_for
 from estimation.beats.survey import survey_channel
 from estimation.beats.working import at_working_rate, runs_of, working_rate_hz
 from estimation.channel import Channel, Role, Segment
@@ -76,10 +75,7 @@ def _runs(
     span = replace(channel, samples=np.concatenate(pieces), segments=tuple(segments))
     species, scale = get_species(settings.species), standard_scale(channel)
     survey = survey_channel(span, scale.gain, species)
-    natural_hz, damping = settings.line_natural_hz, settings.line_damping
-    correct = (
-        partial(correct_line, natural_hz=natural_hz, damping=damping) if natural_hz and damping else None
-    )
+    correct = correction_for(settings.line_natural_hz, settings.line_damping)
     working = at_working_rate(
         span, scale, survey.repeats, working_rate_hz(span, survey, species), correct, silent
     )

@@ -71,7 +71,7 @@ def score_breathing_rate(data: Path) -> pd.DataFrame:
 
 def _variation(channel: Channel) -> pd.DataFrame:
     beats = find_beats(channel, Settings())
-    return pd.DataFrame({"onset_s": beats.onset_s, **variation_columns(beats, None, get_species("human"))})
+    return pd.DataFrame({"onset_s": beats.onset_s, **variation_columns(beats, get_species("human"))})
 
 
 def _probe_variation_pct(flow_ml_s: FloatArray, onset_s: FloatArray) -> float:

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from coweb.calibrations.actions import calibrate_sites
 from coweb.jobs.models import Job
 from coweb.jobs.runner import run_here
 from coweb.recordings.actions import add_recording
@@ -59,3 +60,12 @@ def analysed(subject, content, by, name="pressure.csv"):
     recording = processed(subject, content, by, name)
     assert recording.job.state == Job.State.DONE, recording.job.message
     return recording
+
+
+def calibrated(analysis, method, **options):
+    (record,) = calibrate_sites([analysis], [method], **options).records
+    return record
+
+
+def rows_in(table):
+    return [dict(zip((column.key for column in table.columns), row, strict=True)) for row in table.values()]

@@ -1,8 +1,11 @@
 """Undo what a fluid-filled line of known response did to the pressure."""
 
+from functools import partial
+
 import numpy as np
 
 from estimation.arrays import FloatArray, Samples
+from estimation.beats.working import Correction
 from estimation.errors import InputError
 
 # Far above its natural frequency a line passes little but noise, which an exact inverse would magnify.
@@ -31,6 +34,13 @@ def correct_line(pressure_mmhg: Samples, rate_hz: float, natural_hz: float, damp
         padded = np.pad(run, len(kernel) // 2, mode="reflect", reflect_type="odd")
         corrected[first:stop] = oaconvolve(padded, kernel, mode="valid")
     return corrected
+
+
+def correction_for(natural_hz: float | None, damping: float | None) -> Correction | None:
+    """None where the line's response is not known."""
+    if natural_hz is None or damping is None:
+        return None
+    return partial(correct_line, natural_hz=natural_hz, damping=damping)
 
 
 def _inverse_kernel(rate_hz: float, natural_hz: float, damping: float) -> FloatArray:

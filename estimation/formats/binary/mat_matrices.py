@@ -8,12 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from estimation.channel import Channel
-from estimation.errors import AmbiguousInputError, InputError, Question
+from estimation.errors import InputError
 from estimation.formats import limits
 from estimation.formats.binary.mat_variables import Matrix, Variables
 from estimation.formats.binary.track import PIECE_SAMPLES, Track
 from estimation.formats.format import Source
 from estimation.formats.recording import Recording
+from estimation.formats.text.clock import answered_rate_hz, rate_question
 
 FEWEST_SAMPLES = 20
 _RATE = re.compile(r"(fs|sr|srate|fsamp\w*|sampl\w*(rate|freq\w*)|rate|freq)(_?hz)?", re.IGNORECASE)
@@ -47,7 +48,7 @@ def read_matrices(variables: Variables, source: Source) -> Recording:
     if not signals:
         raise InputError(_nothing_usable(variables))
     layout = hashlib.sha256(repr([column.name for column in columns]).encode()).hexdigest()[:16]
-    given_hz = _given_rate_hz(source)
+    given_hz = answered_rate_hz(source.answers, layout) if "rate_hz" in source.answers else None
     channels, warnings = [], []
     starts_s = (float(clock.values[0]) * _seconds_per(clock) for clock in clocks if _states_time(clock))
     origin_s = min(starts_s, default=0.0)
@@ -63,7 +64,7 @@ def read_matrices(variables: Variables, source: Source) -> Recording:
         elif clocks and signal.length < max(clock.length for clock in clocks):
             warnings.append(f"“{signal.name}” was left out: it has neither times nor a sampling rate.")
         else:
-            raise _rate_question(layout)
+            raise rate_question(layout)
     return Recording("matlab", tuple(channels), warnings=tuple(warnings), shape=layout)
 
 
@@ -172,22 +173,3 @@ def _stored_rate_hz(signal: _Column, variables: Variables) -> float | None:
                 if _INTERVAL.fullmatch(_leaf(name)) and value < 0.1:
                     return 1 / value
     return None
-
-
-def _given_rate_hz(source: Source) -> float | None:
-    answer = source.answers.get("rate_hz", "")
-    if not answer:
-        return None
-    try:
-        rate_hz = float(answer.replace(",", "."))
-    except ValueError:
-        raise InputError(f"“{answer}” is not a sampling rate. Give a number of Hz, such as 250.") from None
-    limits.check_rate(rate_hz)
-    return rate_hz
-
-
-def _rate_question(layout: str) -> AmbiguousInputError:
-    return AmbiguousInputError(
-        "This file gives neither times nor a sampling rate. State the rate in Hz.",
-        Question("rate_hz", "At what rate was this sampled?", unit="Hz", shape=layout),
-    )

@@ -159,12 +159,16 @@ def _ask_unit(
     )
 
 
+def rate_question(shape: str) -> AmbiguousInputError:
+    return AmbiguousInputError(
+        "This file gives neither times nor a sampling rate. State the rate in Hz.",
+        Question("rate_hz", "How many samples a second were recorded?", unit="Hz", shape=shape),
+    )
+
+
 def answered_rate_hz(answers: Mapping[str, str], shape: str) -> float:
     if "rate_hz" not in answers:
-        raise AmbiguousInputError(
-            "This file gives neither times nor a sampling rate. State the rate in Hz.",
-            Question("rate_hz", "How many samples a second were recorded?", unit="Hz", shape=shape),
-        )
+        raise rate_question(shape)
     rate_hz, _ = parse_number(str(answers["rate_hz"]).strip()) or (math.nan, "")
     if not rate_hz > 0:
         raise InputError("The sampling rate must be a number above zero, such as 125.")

@@ -11,7 +11,7 @@ from coweb.calibrations import actions
 from coweb.studies.models import Subject
 from estimation.calibration import Choice
 from estimation.errors import InputError
-from tests.coweb.builders import analysed, pressure_csv, run_jobs
+from tests.coweb.builders import analysed, calibrated, pressure_csv, run_jobs
 
 
 def current(recording):
@@ -36,7 +36,7 @@ def exclude(recording, start_s, end_s):
 
 
 def test_one_point_makes_the_estimate_equal_its_reference(recording, analysis, references, owner):
-    actions.calibrate_analysis(analysis, "parlikar", by=owner, choice=Choice("first", 1))
+    calibrated(analysis, "parlikar", by=owner, choice=Choice("first", 1))
     assert mean_co(recording, 0, 20) == approx(5)
 
 
@@ -47,8 +47,8 @@ def test_a_method_that_did_not_run_stops_no_other(analysis, owner):
 
 
 def test_an_earlier_record_can_be_made_active_again(recording, analysis, references, owner):
-    first = actions.calibrate_analysis(analysis, "parlikar", by=owner, choice=Choice("first", 1))
-    actions.calibrate_analysis(analysis, "parlikar", by=owner)
+    first = calibrated(analysis, "parlikar", by=owner, choice=Choice("first", 1))
+    calibrated(analysis, "parlikar", by=owner)
     actions.activate(first, by=owner)
     assert list(analysis.calibrations.filter(is_active=True)) == [first]
 
@@ -62,7 +62,7 @@ def test_an_earlier_record_can_be_made_active_again(recording, analysis, referen
 
 def test_a_calibration_that_cannot_follow_is_reported_and_comes_back(recording, analysis, references, owner):
     by_hand = Choice("by_hand", labels=[str(references[1].pk)])
-    actions.calibrate_analysis(analysis, "parlikar", by=owner, choice=by_hand)
+    calibrated(analysis, "parlikar", by=owner, choice=by_hand)
     exclusion = exclude(recording, 35, 65)
     assert active(recording) is None
     assert "did not pass to this analysis" in current(recording).warnings[-1]
@@ -74,13 +74,13 @@ def test_a_calibration_that_cannot_follow_is_reported_and_comes_back(recording, 
 
 def test_beats_chosen_by_hand_keep_their_times_when_others_are_excluded(recording, analysis, owner):
     labels = references_of(analysis, "beats").index[100:110].tolist()
-    old = actions.calibrate_analysis(analysis, "parlikar", by=owner, choice=Choice("by_hand", labels=labels))
+    old = calibrated(analysis, "parlikar", by=owner, choice=Choice("by_hand", labels=labels))
     exclude(recording, 10, 30)
     assert active(recording).fitted.points.start_s.tolist() == approx(old.fitted.points.start_s.tolist())
 
 
 def test_a_carried_calibration_survives_a_new_analysis(analysis, references, second, owner):
-    source = actions.calibrate_analysis(analysis, "parlikar", by=owner, choice=Choice("first", 1))
+    source = calibrated(analysis, "parlikar", by=owner, choice=Choice("first", 1))
     actions.carry([source], second, by=owner)
     analysing.reanalyse(second, by=owner)
     run_jobs()
@@ -91,7 +91,7 @@ def test_a_carried_calibration_survives_a_new_analysis(analysis, references, sec
 def test_a_carried_factor_follows_its_source_when_parameters_change(
     study, analysis, references, second, owner
 ):
-    source = actions.calibrate_analysis(analysis, "parlikar", by=owner, choice=Choice("first", 1))
+    source = calibrated(analysis, "parlikar", by=owner, choice=Choice("first", 1))
     actions.carry([source], second, by=owner)
     analysing.set_study_parameters(study, {"parlikar": {"alpha": 3}}, by=owner)
     run_jobs()
@@ -104,7 +104,7 @@ def test_a_carried_factor_follows_its_source_when_parameters_change(
 
 
 def test_a_calibration_stays_with_its_subject_and_site(study, subject, analysis, owner):
-    record = actions.calibrate_analysis(analysis, "parlikar", by=owner)
+    record = calibrated(analysis, "parlikar", by=owner)
     stranger = Subject.objects.create(study=study, code="P2")
     with pytest.raises(InputError, match="its subject"):
         actions.carry([record], analysed(stranger, pressure_csv(), by=owner), by=owner)

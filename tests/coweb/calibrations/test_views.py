@@ -18,7 +18,7 @@ from coweb.cli import main
 from coweb.recordings.actions import settle_channels
 from coweb.studies.models import Subject
 from estimation.calibration import SCHEMES, Choice
-from tests.coweb.builders import analysed, pressure_csv, run_jobs
+from tests.coweb.builders import analysed, calibrated, pressure_csv, run_jobs
 
 
 @pytest.fixture
@@ -95,10 +95,7 @@ def test_beats_are_ticked_among_those_of_the_site_to_calibrate(as_owner, subject
 
 
 def test_records_are_compared_on_the_references_that_neither_used(as_owner, url, analysis, references, owner):
-    records = [
-        actions.calibrate_analysis(analysis, "herd", by=owner, choice=Choice("first", count))
-        for count in (1, 2)
-    ]
+    records = [calibrated(analysis, "herd", by=owner, choice=Choice("first", count)) for count in (1, 2)]
     query = {"method": "herd", "compare": [record.pk for record in records]}
     table = as_owner.get(url, query).context["comparison"].table
     assert "over the 2 references" in table.notes[0]
@@ -110,12 +107,12 @@ def test_records_are_compared_on_the_references_that_neither_used(as_owner, url,
     ]
     assert table.rows.bias_pct[1] == approx(100 * (5 / raw[0] * (raw[1] / 7 + raw[2] / 8) / 2 - 1), abs=0.01)
 
-    query["compare"].append(actions.calibrate_analysis(analysis, "herd", by=owner).pk)
+    query["compare"].append(calibrated(analysis, "herd", by=owner).pk)
     assert "errors cannot be compared" in as_owner.get(url, query).text
 
 
 def test_carried_records_are_compared_without_any_reference(as_owner, analysis, second, owner):
-    record = actions.calibrate_analysis(analysis, "herd", by=owner)
+    record = calibrated(analysis, "herd", by=owner)
     carried = [actions.carry([record], second, by=owner).records[0].pk for _ in range(2)]
     page = as_owner.get(reverse("calibration", args=[second.pk]), {"compare": [*carried, "nonsense"]})
     assert len(page.context["comparison"].table) == 2
@@ -157,7 +154,7 @@ def test_ticked_points_are_used_and_offered_again(as_owner, url, recording, refe
 
 
 def test_the_trends_page_says_when_references_have_changed(as_owner, recording, analysis, references, owner):
-    actions.calibrate_analysis(analysis, "parlikar", by=owner)
+    calibrated(analysis, "parlikar", by=owner)
     trends = reverse("trends", args=[recording.pk])
     Reference.objects.create(recording=recording, time_s=170, co_l_min=9, use="validation")
     assert "references have changed" not in as_owner.get(trends).text
@@ -166,7 +163,7 @@ def test_the_trends_page_says_when_references_have_changed(as_owner, recording, 
 
 
 def test_a_new_reference_is_suggested_under_the_drug(as_owner, recording, analysis, owner):
-    actions.calibrate_analysis(analysis, "fused", by=owner, choice=Choice("first", 30))
+    calibrated(analysis, "fused", by=owner, choice=Choice("first", 30))
     page = as_owner.get(reverse("trends", args=[recording.pk]), {"methods": "fused"}).text
     assert "A new reference would help most" in page
     assert ">0:00 to" not in page  # dobutamine starts at 60 s
@@ -189,7 +186,7 @@ def test_records_are_carried_removed_and_restored_together(as_owner, analysis, s
 
 
 def test_a_viewer_sees_the_record_and_changes_nothing(as_user, viewer, url, analysis, owner):
-    actions.calibrate_analysis(analysis, "parlikar", by=owner)
+    calibrated(analysis, "parlikar", by=owner)
     page = as_user(viewer).get(url).text
     assert "Compliance C" in page
     assert "Remove this calibration" not in page
@@ -197,7 +194,7 @@ def test_a_viewer_sees_the_record_and_changes_nothing(as_user, viewer, url, anal
 
 
 def test_a_record_goes_into_the_bin_with_its_recording(as_owner, recording, analysis, owner):
-    record = actions.calibrate_analysis(analysis, "parlikar", by=owner)
+    record = calibrated(analysis, "parlikar", by=owner)
     recording.binned_at = timezone.now()
     recording.save()
     assert as_owner.post(reverse("deactivate_calibration", args=[record.pk])).status_code == 404
@@ -215,7 +212,7 @@ def test_the_study_page_says_what_could_not_be_calibrated(as_owner, study, recor
 
 def test_records_are_exported_for_a_recording_and_a_study(as_owner, url, study, analysis, references, owner):
     for count in (2, 3):
-        actions.calibrate_analysis(analysis, "herd", by=owner, choice=Choice("first", count))
+        calibrated(analysis, "herd", by=owner, choice=Choice("first", count))
     history, active = (
         pd.read_csv(io.BytesIO(as_owner.get(address, {"export": key}).getvalue()))
         for address, key in ((url, "history"), (reverse("study_calibration", args=[study.pk]), "active"))

@@ -10,9 +10,8 @@ import pandas as pd
 import pytest
 
 from coweb.analyses.estimates import full_table
-from coweb.calibrations.actions import calibrate_analysis
 from coweb.cli import main
-from tests.coweb.builders import pressure_csv, simulated
+from tests.coweb.builders import calibrated, pressure_csv, simulated
 
 
 @pytest.fixture
@@ -53,7 +52,7 @@ def test_one_reference_sets_the_mean_of_its_minute(file):
 
 def test_the_files_own_flow_gives_the_numbers_of_the_page(file, analysis):
     for method in analysis.parameters:
-        calibrate_analysis(analysis, method, by=None)
+        calibrated(analysis, method, by=None)
     written = estimated(file, "--age", 45, "--sex", "male", "--reference", file)
     numbers = full_table(analysis).select_dtypes("number")
     np.testing.assert_allclose(written[numbers.columns], numbers, rtol=1e-9)

@@ -13,13 +13,13 @@ from coweb.agreement.options import PAIRINGS
 from coweb.analyses.actions import set_line_correction, set_parameters
 from coweb.analyses.models import Analysis
 from coweb.annotations.models import Exclusion, Infusion, Period, Reference
-from coweb.calibrations.actions import calibrate_analysis, carry
+from coweb.calibrations.actions import carry
 from coweb.reports.citations import cited_in, source_of
 from coweb.reports.topics import agreement
 from estimation.agreement import LIMITS
 from estimation.calibration import Choice
 from estimation.methods import METHODS
-from tests.coweb.builders import pressure_csv, run_jobs
+from tests.coweb.builders import calibrated, pressure_csv, rows_in, run_jobs
 from tests.coweb.responses.volunteers import volunteer
 
 MINUTES = [(40, 60), (50, 80), (40, 75)]
@@ -32,7 +32,7 @@ class Read:
         self.report = self.page.context["report"]
         self.methods = " ".join(text for _, text in self.report.methods)
         self.text = html.unescape(self.page.text)
-        self.tables = {table.key: table.records() for table in self.report.tables()}
+        self.tables = {table.key: rows_in(table) for table in self.report.tables()}
 
 
 def test_the_methods_state_what_was_used_and_nothing_else(as_owner, recording, owner):
@@ -41,7 +41,7 @@ def test_the_methods_state_what_was_used_and_nothing_else(as_owner, recording, o
     set_line_correction(recording, 18, 0.3, by=owner)
     run_jobs()
     analysis = recording.analyses.get(is_current=True)
-    calibrate_analysis(analysis, "parlikar", by=owner, scheme="rmsne", choice=Choice("spread", 7))
+    calibrated(analysis, "parlikar", by=owner, scheme="rmsne", choice=Choice("spread", 7))
     read = Read(as_owner, recording, pairing="sections", section_s=10, every_s=20, zone=5)
     for words in (
         "1 human subject (male; age 45 years; weight 80 kg; height 180 cm)",
@@ -94,7 +94,7 @@ def test_the_band_is_judged_only_on_references_left_out(as_owner, study, owner):
         Reference.objects.create(
             recording=recording, start_s=60 * minute, end_s=60 * minute + 60, co_l_min=co_l_min, use=use
         )
-    calibrate_analysis(recording.analyses.get(), "fused", by=owner)
+    calibrated(recording.analyses.get(), "fused", by=owner)
     read = Read(as_owner, recording, method="hill")
     assert "It held 2 of the 3 references left out" in read.text
     assert "A further, fused estimate" in read.methods
@@ -107,7 +107,7 @@ def test_what_differs_between_recordings_is_told(as_owner, study, owner):
     run_jobs()
     Reference.objects.create(recording=first, time_s=55, co_l_min=5, technique="thermodilution")
     carry(
-        [calibrate_analysis(first.analyses.get(), "hill", by=owner, scheme="state_dependent")],
+        [calibrated(first.analyses.get(), "hill", by=owner, scheme="state_dependent")],
         second,
         by=owner,
     )
@@ -170,7 +170,7 @@ def test_queries_do_not_grow_with_the_study(as_owner, study, owner):
     def queries_with(*codes):
         for code in codes:
             analysis = volunteer(study, owner, code, MINUTES).analyses.get()
-            calibrate_analysis(analysis, "fused", by=owner, choice=Choice("first", 5))
+            calibrated(analysis, "fused", by=owner, choice=Choice("first", 5))
         with CaptureQueriesContext(connection) as captured:
             assert "bands" in Read(as_owner, study).tables
         return len(captured)

@@ -6,7 +6,6 @@ from scipy.stats import ttest_ind
 
 from coweb.analyses.current import analyses_in
 from coweb.annotations.models import Infusion, Period, Reference
-from coweb.calibrations.actions import calibrate_analysis
 from coweb.responses.captions import Captions
 from coweb.responses.figures import dose_plots, period_plots
 from coweb.responses.options import Options
@@ -14,7 +13,7 @@ from coweb.responses.results import responses_of
 from coweb.responses.tables import tables_of
 from coweb.studies.models import Subject
 from estimation.errors import InputError
-from tests.coweb.builders import analysed, pressure_csv, simulated
+from tests.coweb.builders import analysed, calibrated, pressure_csv, rows_in, simulated
 from tests.coweb.responses.volunteers import volunteer
 
 T_2 = 4.3027  # Student's t for 95% and two degrees of freedom
@@ -26,7 +25,7 @@ def found(study, **options):
 
 def rows(study, key, **options):
     (table,) = tables_of(found(study, **options), [key])
-    return table.records()
+    return rows_in(table)
 
 
 def column(records, key):
@@ -55,24 +54,24 @@ def test_each_period_has_the_means_of_hills_formula(study, rested):
 def test_a_method_without_a_scale_gives_only_percent_of_baseline(study, rested):
     responses = found(study, method="modified_mean_pressure")
     periods, everything = tables_of(responses, ["periods", "values"])
-    assert column(periods.records(), "co") == approx([100, 400 / 3, 125])  # in proportion to heart rate
-    assert "change" not in periods.records()[0]
+    assert column(rows_in(periods), "co") == approx([100, 400 / 3, 125])  # in proportion to heart rate
+    assert "change" not in rows_in(periods)[0]
     assert "change" not in responses.choices["show"]
-    flows = [row for row in everything.records() if row["quantity"] in ("CO", "SV", "TPR")]
+    flows = [row for row in rows_in(everything) if row["quantity"] in ("CO", "SV", "TPR")]
     assert {(row["unit"], row["baseline"], row["change"]) for row in flows} == {("% of baseline", None, None)}
-    assert column(periods.records(), "hr") == approx([60, 80, 75])
+    assert column(rows_in(periods), "hr") == approx([60, 80, 75])
 
 
 def test_a_calibration_sets_the_scale_and_can_be_set_aside(study, rested, owner):
     Reference.objects.create(recording=rested, start_s=0, end_s=60, co_l_min=2.4)
-    calibrate_analysis(rested.analyses.get(), "hill", by=owner)
+    calibrated(rested.analyses.get(), "hill", by=owner)
     assert column(rows(study, "periods"), "co") == approx([2.4, 4.0, 3.0])
     assert column(rows(study, "periods", scale="uncalibrated"), "co") == approx([4.8, 8.0, 6.0])
     assert column(rows(study, "periods", beside="entered"), "beside_co") == [approx(2.4), None, None]
 
 
 def test_calibrated_and_uncalibrated_values_are_never_pooled(cohort, owner):
-    calibrate_analysis(analyses_in(cohort)[0], "hill", by=owner)
+    calibrated(analyses_in(cohort)[0], "hill", by=owner)
     responses = found(cohort, by="none")
     assert len(responses.without_flow) == 5
     assert rows(cohort, "groups", by="none")[0]["value_mean"] == approx(4.5)
@@ -177,7 +176,7 @@ def test_the_end_of_a_period_can_stand_for_it(study, owner, window, hr_bpm):
 
 def test_flow_and_resistance_under_a_drug_follow_the_simulated_truth(study, recording, analysis, owner):
     infuse(recording, "dobutamine", (10, 60, 180))
-    calibrate_analysis(analysis, "fused", by=owner)
+    calibrated(analysis, "fused", by=owner)
     before, during = rows(study, "steps", window="last_minute")
     truth = [simulated().mean_co_l_min(*span_s) for span_s in ((0, 60), (120, 180))]
     assert truth[1] > 1.15 * truth[0]
@@ -200,10 +199,10 @@ def test_a_pacing_step_from_lv_pressure_alone_takes_fifteen_clean_beats(study, s
 def test_a_rat_is_given_in_millilitres(study, owner):
     Subject.objects.create(study=study, code="R1", species="rat")
     recording = volunteer(study, owner, "R1", [(40, 400)] * 3)
-    calibrate_analysis(recording.analyses.get(), "herd", by=owner)
+    calibrated(recording.analyses.get(), "herd", by=owner)
     (table,) = tables_of(found(study), ["periods"])
     assert "CO (mL/min)" in [each.heading for each in table.columns]
-    assert table.records()[0]["co"] == approx(1000 * 0.075 * 400)
+    assert rows_in(table)[0]["co"] == approx(1000 * 0.075 * 400)
 
 
 def test_an_option_that_is_not_offered_is_refused_with_the_choices(study, rested):

@@ -5,11 +5,10 @@ from django.urls import reverse
 
 from coweb.analyses.actions import reanalyse
 from coweb.annotations.models import Infusion, Note, Period, Reference
-from coweb.calibrations.actions import calibrate_analysis
 from coweb.studies.models import Subject
 from coweb.trends.drawing import Trend
 from estimation.methods import METHODS
-from tests.coweb.builders import analysed, pressure_csv, run_jobs, simulated
+from tests.coweb.builders import analysed, calibrated, pressure_csv, run_jobs, simulated
 
 PARLIKAR = METHODS["parlikar"].title
 
@@ -40,7 +39,7 @@ def test_an_uncalibrated_method_is_percent_of_the_baseline_period(as_owner, reco
 
 
 def test_a_calibrated_trend_has_the_true_mean_beside_its_reference(as_owner, recording, analysis):
-    calibrate_analysis(analysis, "parlikar", by=None)
+    calibrated(analysis, "parlikar", by=None)
     figure, truth = drawn(as_owner, recording), simulated().beats
     assert "L/min" in flow_title(figure)
     assert mean_of(figure, PARLIKAR) == pytest.approx(truth.co_l_min.mean(), rel=0.02)
@@ -64,7 +63,7 @@ def test_a_rodent_sees_millilitres(as_owner, study, owner):
         owner,
     )
     Reference.objects.create(recording=rat, start_s=0, end_s=20, co_l_min=0.06)
-    calibrate_analysis(rat.analyses.get(), "parlikar", by=None)
+    calibrated(rat.analyses.get(), "parlikar", by=None)
     figure = drawn(as_owner, rat)
     assert "mL/min" in flow_title(figure) and mean_of(figure, PARLIKAR) == pytest.approx(60, rel=0.01)
 
@@ -77,7 +76,7 @@ def test_a_figure_with_everything_on_it_is_valid_plotly(as_owner, recording, ana
     )
     Period.objects.create(recording=recording, name="Rest", start_s=0, end_s=60)
     Note.objects.create(recording=recording, time_s=30, text="Incision")
-    calibrate_analysis(analysis, "fused", by=None)
+    calibrated(analysis, "fused", by=None)
     figure = go.Figure(drawn(as_owner, recording, methods=["fused", "hill"], extra="variation", average=10))
     assert {"Dobutamine", "Ephedrine bolus", "Notes", "Used to calibrate", "PPV"} <= {
         t.name for t in figure.data

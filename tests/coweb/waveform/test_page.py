@@ -5,9 +5,8 @@ from django.urls import reverse
 
 from coweb.analyses.actions import set_line_correction
 from coweb.annotations.models import Reference
-from coweb.calibrations.actions import calibrate_analysis
 from coweb.studies.models import Subject
-from tests.coweb.builders import analysed, pressure_csv, run_jobs, simulated
+from tests.coweb.builders import analysed, calibrated, pressure_csv, run_jobs, simulated
 
 
 def drawn(client, recording, **state):
@@ -83,7 +82,7 @@ def test_lv_pressure_alone_is_drawn(as_owner, subject, owner):
 
 def test_calibrated_modelled_flow_has_the_mean_of_its_reference(as_owner, recording, analysis):
     Reference.objects.create(recording=recording, start_s=20, end_s=50, co_l_min=9)
-    calibrate_analysis(analysis, "modelflow", by=None, source="entered")
+    calibrated(analysis, "modelflow", by=None, source="entered")
     flow_ml_s = points(drawn(as_owner, recording, start=20, end=50), "Modelflow, calibrated")[1]
     assert np.nanmean(flow_ml_s) == pytest.approx(9000 / 60, rel=0.04)
 

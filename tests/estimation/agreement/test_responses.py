@@ -80,7 +80,7 @@ def test_hills_systolic_pressures_differ_between_the_sexes():
     assert (total.subjects, total.mean, total.sd) == approx((67, 120.33, 14.88), abs=0.15)
     welch = stats.ttest_ind_from_stats(*printed["men"], *printed["women"], equal_var=False)
     assert total.p_value == approx(welch.pvalue)
-    assert group_means(means, by_group=False).subjects.tolist() == [67]
+    assert group_means(means.drop(columns="group")).subjects.tolist() == [67]
     assert "two groups" in describe_groups(means[:30]).note.iloc[-1]
     assert "every group" in describe_groups(means[:31]).note.iloc[-1]
 

@@ -10,8 +10,8 @@ from estimation.errors import InputError
 @pytest.fixture
 def pairs():
     occasions = pd.DataFrame(
-        {"subject": list("aabb"), "group": ["sham", "sham", None, None], "time_s": np.nan, "reference": 10.0}
-    )
+        {"subject": list("aabb"), "group": ["sham", "sham", None, None], "reference": 10.0}
+    ).assign(no_change=[10, 10, 14, 14])
     estimates = {
         "no_change": [10, 10, 14, 14],
         "silent": [np.nan] * 4,

@@ -33,8 +33,8 @@ def swaying(count=120, beats_a_breath=6):
     )
 
 
-def variation(beats, stroke_volume=None, species="human"):
-    return pd.DataFrame(variation_columns(beats, stroke_volume, get_species(species)))
+def variation(beats, species="human"):
+    return pd.DataFrame(variation_columns(beats, get_species(species)))
 
 
 def simulated_variation(**changes):
@@ -44,12 +44,10 @@ def simulated_variation(**changes):
 
 
 def test_variation_is_the_range_within_a_breath_over_its_middle():
-    beats = swaying()
-    found = variation(beats, stroke_volume=beats.sap_mmhg - 30)
+    found = variation(swaying())
     given = found[found.variation_withheld == ""]
     assert len(given) >= 108
     assert given.ppv_pct.to_numpy() == approx(100 * (44 - 36) / 40)
-    assert given.svv_pct.to_numpy() == approx(100 * (84 - 76) / 80)
     assert given.breath_rate_per_min.to_numpy() == approx(12.5, rel=0.02)
     assert given.breath.value_counts().median() == 6
     assert set(found.variation_withheld) == {"", "part_breath"}

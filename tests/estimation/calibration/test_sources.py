@@ -58,8 +58,3 @@ def test_each_beats_own_reference_pairs_with_that_beat_alone():
     points = calibrate(beats, references_from_beats(beats[::-1]), "herd").points
     assert points.beats.tolist() == [1] * 59
     assert points.fitted_l_min.to_numpy() == approx(points.reference_l_min.to_numpy())
-
-
-def test_beat_references_can_be_averaged_over_windows():
-    beats = steady_minutes([1, 1]).assign(reference_co_l_min=np.repeat([4.0, 6, 7, 7], 30))
-    assert references_from_beats(beats, 60).co_l_min.tolist() == [5, 7]
