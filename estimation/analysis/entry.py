@@ -26,8 +26,8 @@ _OPTIONAL = {"map_mmhg": Role.MEAN, "cvp_mmhg": Role.VENOUS}
 
 
 def analyse(
-    pressure_mmhg: ArrayLike,
-    rate_hz: float,
+    pressure_mmhg: ArrayLike | Channel,
+    rate_hz: float | None = None,
     *,
     species: str = "human",
     age_years: float | None = None,
@@ -43,27 +43,32 @@ def analyse(
 ) -> pd.DataFrame:
     """One row for each beat of a pressure waveform, in which NaN marks a missing sample.
 
+    A channel from `read` brings its own rate, unit, site and gaps.
     `site` is an artery, or "lv". `venous_mmhg` is a constant, or a waveform sampled alongside. For LV
     pressure, give `rao_mmhg_s_l` or `aortic_mmhg`, a separate aortic recording at the same rate.
     `attrs` of the result holds "skipped", "warnings", "findings" and "parameters".
     """
+    if isinstance(pressure_mmhg, Channel):
+        pressure = _as_read(pressure_mmhg, rate_hz)
+        site, rate_hz = site or ("lv" if pressure.role is Role.LV else pressure.site), pressure.rate_hz
+    else:
+        pressure = _waveform("pressure_mmhg", pressure_mmhg, rate_hz)
     if site is not None and site not in (*SITES, "lv"):
         raise InputError(f"There is no site “{site}”. Choose from: {', '.join(SITES)}, lv.")
-    if not (isinstance(rate_hz, Real) and 0 < float(rate_hz) < np.inf):
-        raise InputError(f"The sampling rate must be a positive number of Hz, not “{rate_hz}”.")
     if site != "lv" and (aortic_mmhg is not None or rao_mmhg_s_l is not None):
         raise InputError('aortic_mmhg and rao_mmhg_s_l go with left ventricular pressure. Give site="lv".')
     parameters = dict(parameters or {})
     if rao_mmhg_s_l is not None:
         parameters["modelflow_lv"] = {**parameters.get("modelflow_lv", {}), "rao_mmhg_s_l": rao_mmhg_s_l}
     settings = Settings(species, age_years, sex, weight_kg, height_cm, _names(methods), parameters)
-    pressure = _waveform("pressure_mmhg", pressure_mmhg, rate_hz, Role.LV if site == "lv" else Role.ARTERIAL)
-    channels = [pressure if site == "lv" else replace(pressure, site=site)]
+    channels = [
+        replace(pressure, role=Role.LV) if site == "lv" else replace(pressure, role=Role.ARTERIAL, site=site)
+    ]
     if venous_mmhg is not None:
-        channels.append(_venous(venous_mmhg, len(pressure.samples), rate_hz))
+        channels.append(_venous(venous_mmhg, pressure))
     aortic = None
     if aortic_mmhg is not None:
-        aortic = Recording("array", (_waveform("aortic_mmhg", aortic_mmhg, rate_hz, Role.ARTERIAL),))
+        aortic = Recording("array", (_waveform("aortic_mmhg", aortic_mmhg, rate_hz),))
     return _frame(analyse_recording(Recording("array", tuple(channels)), settings, aortic=aortic), settings)
 
 
@@ -129,20 +134,33 @@ def _numbers(name: str, values: ArrayLike) -> Samples:
     return numbers
 
 
-def _waveform(name: str, values: ArrayLike, rate_hz: float, role: Role) -> Channel:
-    return Channel.waveform(name, "mmHg", _numbers(name, values), float(rate_hz), role)
-
-
-def _venous(venous_mmhg: ArrayLike, count: int, rate_hz: float) -> Channel:
-    if np.ndim(venous_mmhg) == 0:
-        venous_mmhg = np.broadcast_to(_numbers("venous_mmhg", np.atleast_1d(venous_mmhg)), count)
-    channel = _waveform("venous_mmhg", venous_mmhg, rate_hz, Role.VENOUS)
-    if len(channel.samples) != count:
+def _as_read(channel: Channel, rate_hz: float | None) -> Channel:
+    if channel.rate_hz is None:
+        raise InputError(f"“{channel.name}” holds readings, not a waveform. Use analyse_table.")
+    if rate_hz not in (None, channel.rate_hz):
         raise InputError(
-            f"venous_mmhg has {len(channel.samples)} samples and pressure_mmhg has {count}. "
-            "Give one number, or as many samples as the pressure has."
+            f"“{channel.name}” has a rate of its own, {channel.rate_hz:g} Hz. Leave rate_hz out."
         )
     return channel
+
+
+def _waveform(name: str, values: ArrayLike, rate_hz: float | None) -> Channel:
+    if not (isinstance(rate_hz, Real) and 0 < float(rate_hz) < np.inf):
+        raise InputError(f"The sampling rate must be a positive number of Hz, not “{rate_hz}”.")
+    return Channel.waveform(name, "mmHg", _numbers(name, values), float(rate_hz), Role.ARTERIAL)
+
+
+def _venous(venous_mmhg: ArrayLike, pressure: Channel) -> Channel:
+    count = len(pressure.samples)
+    if np.ndim(venous_mmhg) == 0:
+        venous_mmhg = np.broadcast_to(_numbers("venous_mmhg", np.atleast_1d(venous_mmhg)), count)
+    samples = _numbers("venous_mmhg", venous_mmhg)
+    if len(samples) != count:
+        raise InputError(
+            f"venous_mmhg has {len(samples)} samples and pressure_mmhg has {count}. "
+            "Give one number, or as many samples as the pressure has."
+        )
+    return Channel("venous_mmhg", "mmHg", samples, pressure.segments, role=Role.VENOUS)
 
 
 def _row_times_s(frame: pd.DataFrame) -> FloatArray:

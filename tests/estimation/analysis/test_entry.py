@@ -5,6 +5,7 @@ from pytest import approx
 
 from estimation.analysis import analyse, analyse_table
 from estimation.errors import InputError
+from estimation.formats import read
 from estimation.methods import METHODS
 from tests.estimation.methods.circuits import MAN_OF_40, restless, windkessel
 
@@ -100,3 +101,17 @@ def test_a_table_is_answered_row_for_row_by_every_method_that_its_columns_allow(
 def test_a_table_that_will_not_do_is_refused_plainly(frame, message):
     with pytest.raises(InputError, match=message):
         analyse_table(frame)
+
+
+def test_a_channel_from_a_file_brings_its_unit_and_its_gaps(tmp_path):
+    time_s = np.arange(len(PRESSURE)) / 125
+    runs = {"time_s": [*time_s, *(time_s + 600)], "Radial pressure (kPa)": np.tile(PRESSURE, 2) * 0.133322}
+    pd.DataFrame(runs).to_csv(tmp_path / "runs.csv", index=False)
+    (channel,) = read(tmp_path / "runs.csv").channels
+    beats, alone = analyse(channel, venous_mmhg=5), analyse(PRESSURE, 125)
+    second = beats[beats.onset_s >= 600]
+    assert second.onset_s.to_numpy() - 600 == approx(alone.onset_s.to_numpy(), abs=0.002)
+    assert second.map_mmhg.to_numpy() == approx(alone.map_mmhg.to_numpy(), abs=0.05)
+    assert beats.cvp_mmhg.to_numpy() == approx(5)
+    with pytest.raises(InputError, match="rate of its own"):
+        analyse(channel, 250)
