@@ -29,6 +29,8 @@ from estimation.species import get_species
 def run(options: Namespace) -> None:
     settings, choice = _settings(options), _choice(options.points)
     check_settings(settings)
+    if options.gain == 0 or (options.offset and options.gain is None):
+        raise InputError("Give a --gain other than zero; 1 leaves the size as it is.")
     if options.out and options.out.resolve() in {
         path.resolve() for path in (options.file, options.reference) if path
     }:

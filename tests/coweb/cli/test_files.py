@@ -76,6 +76,7 @@ def test_a_bare_column_is_chosen_by_number_and_given_a_rate(file):
         (None, ["--calibration", "magic"], "magic"),
         (None, ["--set", "parlikar.alpha=lots"], "alpha"),
         (None, ["--reference", "absent.csv"], "absent.csv"),
+        (None, ["--offset", "5"], "--gain"),
         (None, ["--out", "pig.csv"], "would overwrite"),
     ],
 )
