@@ -10,6 +10,7 @@ from coweb.analyses.references import SOURCES
 from coweb.exports.labels import label_of, labelled
 from coweb.exports.tables import Column, Table
 from estimation.calibration import TECHNIQUES
+from estimation.calibration.references import SAME_TIME_S
 
 
 class Captions:
@@ -91,6 +92,14 @@ class Captions:
                 "Rao was measured from the aortic pressure and Modelflow of the beats that are compared, "
                 "which draws the two sides together. For an independent test, type Rao or measure it from a "
                 "separate recording."
+            )
+        if self._options.pairing in ("period", "runs") and any(
+            (part.columns["start_s"][1:] < part.columns["end_s"][:-1] - SAME_TIME_S).any()
+            for part in self._assessment.parts
+        ):
+            yield (
+                "Some periods overlap, so their pairs share beats and the intervals are too narrow. Choose "
+                "periods of one name or kind."
             )
         if len({part.analysis.species for part in self._assessment.parts}) > 1:
             yield (

@@ -168,3 +168,12 @@ def test_a_reference_that_spans_several_sections_gives_one_pair(study, add_subje
     Reference.objects.create(recording=recording, start_s=0, end_s=end_s, co_l_min=4)
     pairs = assessed(study, reference="entered", pairing="sections", every_s=120).pairs
     assert (list(pairs.estimate), list(pairs.reference)) == (approx([5]), approx([4]))
+
+
+@pytest.mark.parametrize(("second_start_s", "is_cautioned"), [(200, False), (100, True)])
+def test_periods_that_share_beats_are_cautioned_against(study, add_subject, second_start_s, is_cautioned):
+    recording = add_subject("A", [4, 5, 6, 7], [4, 6, 5, 7])
+    for name, start_s, end_s in (("Rest", 0, 200), ("Task", second_start_s, 400)):
+        Period.objects.create(recording=recording, name=name, start_s=start_s, end_s=end_s)
+    cautions = Captions(assessed(study, method="hill", pairing="period")).cautions
+    assert any("overlap" in each for each in cautions) == is_cautioned
