@@ -4,6 +4,10 @@ from dataclasses import dataclass
 
 from estimation.errors import InputError
 
+HEAVIEST_KG, TALLEST_CM = 1000, 275
+HEAVIEST_RODENT_KG = 3.0  # a larger number is in grams
+SHORTEST_CM = 3.0  # a smaller number is in metres
+
 
 @dataclass(frozen=True)
 class Species:

@@ -10,7 +10,6 @@ from coweb.records import positive
 from estimation.errors import InputError
 from estimation.formats.annotations import parse_time
 from estimation.formats.annotations.kinds import period_kind
-from estimation.species import get_species
 
 # For each unit in which a reference may be typed: its label, its field, and the factor to that field.
 _REFERENCE_UNITS = {
@@ -69,7 +68,7 @@ class ReferenceForm(AnnotationForm):
             else instance
         )
         is_sv = like is not None and like.sv_ml is not None
-        is_rodent = get_species(instance.recording.subject.species).is_rodent
+        is_rodent = instance.recording.subject.is_rodent
         unit = (("L/min", "mL"), ("mL/min", "µL"))[is_rodent][is_sv]
         self.initial.update(unit=unit, technique=like.technique if like else "thermodilution")
         if like is instance:

@@ -59,7 +59,7 @@ def restore(row: Binnable, *, by: User) -> None:
         raise InputError(f"Its study, {row.study}, is in the bin too. Restore that first.")
     if isinstance(row, Recording) and row.subject.binned_at:
         raise InputError(f"Its subject, {row.subject}, is in the bin too. Restore that first.")
-    if isinstance(row, Subject) and row.study.subjects.filter(code=row.code).exists():
+    if isinstance(row, Subject) and row.study.subjects.filter(code__iexact=row.code).exists():
         raise InputError(f"The study has another subject “{row.code}” by now. Change that one's code first.")
     for job in _jobs_in(row).filter(state=Job.State.CANCELLED, finished_at__gte=row.binned_at):
         queue.retry(job)

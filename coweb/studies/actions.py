@@ -29,7 +29,8 @@ def new_subject(study: Study, code: str = "") -> Subject:
 @transaction.atomic
 def save_subject(subject: Subject, *, by: User | None) -> Subject:
     """Its recordings are analysed again if something that they depend on has changed."""
-    if subject.study.subjects.filter(code=subject.code).exclude(pk=subject.pk).exists():
+    # Files and tables find their subject whatever its capitals.
+    if subject.study.subjects.filter(code__iexact=subject.code).exclude(pk=subject.pk).exists():
         raise InputError(f"This study already has a subject “{subject.code}”. Choose another code.")
     before = Subject.objects.filter(pk=subject.pk).first()
     if before is None:

@@ -2,13 +2,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
 from coweb.labs.models import Lab, User
 from coweb.records import Authored, positive
-from estimation.species import SPECIES
+from estimation.species import HEAVIEST_KG, HEAVIEST_RODENT_KG, SHORTEST_CM, SPECIES, TALLEST_CM
 
 Row = TypeVar("Row", bound=models.Model)
 
@@ -99,6 +100,18 @@ class Subject(Authored):
 
     def get_absolute_url(self) -> str:
         return reverse("subject", args=[self.pk])
+
+    def clean(self) -> None:
+        """A size in the wrong unit would put cardiac index far out, with nothing else to show it."""
+        if self.weight_kg and self.weight_kg > (HEAVIEST_RODENT_KG if self.is_rodent else HEAVIEST_KG):
+            in_kg = f"{self.weight_kg:g} g is {self.weight_kg / 1000:g}"
+            raise ValidationError({"weight_kg": f"That is too heavy for this species. Give kg: {in_kg}."})
+        if self.height_cm and not SHORTEST_CM <= self.height_cm <= TALLEST_CM:
+            raise ValidationError({"height_cm": "Give the height in cm, such as 175."})
+
+    @property
+    def is_rodent(self) -> bool:
+        return self.species in SPECIES and SPECIES[self.species].is_rodent
 
     def physiology(self) -> dict[str, Any]:
         """What an analysis takes from the subject."""

@@ -14,6 +14,7 @@ from coweb.studies.actions import new_subject, save_subject
 from coweb.studies.models import Subject
 from coweb.uploads.models import Proposal, Upload, UploadFile
 from estimation.errors import InputError
+from estimation.species import HEAVIEST_RODENT_KG
 
 
 def kept(file: UploadFile) -> KeptFile:
@@ -55,6 +56,8 @@ def add_proposed(
 def _complete(subject: Subject, proposal: Proposal, by: User | None) -> None:
     """A table's details fill in what is empty, and never replace what someone has typed."""
     new = {name: value for name, value in proposal.details.items() if getattr(subject, name) in (None, "")}
+    if subject.is_rodent and new.get("weight_kg", 0) > HEAVIEST_RODENT_KG:
+        new["weight_kg"] /= 1000  # the table named neither the unit nor the species
     for name, value in new.items():
         setattr(subject, name, value)
     if new or subject._state.adding:

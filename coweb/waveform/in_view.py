@@ -14,7 +14,6 @@ from coweb.waveform.curves import Curve
 from coweb.waveform.pressure import Pressure
 from coweb.waveform.stretches import Span, flagged_runs, overlapping
 from estimation.calibration.outputs import ML_S_PER_L_MIN
-from estimation.species import get_species
 
 CLOSE_S, CLOSE_BEATS = 90.0, 120  # beyond either, the detail of a beat cannot be seen
 _BINS_IN_ALL, _MOST_BINS = 9_000, 1500  # keeps a response under 500 kB with every layer on
@@ -49,7 +48,7 @@ class InView:
     @property
     def flow_unit(self) -> tuple[str, float]:
         """Its name, and how many of it make 1 L/min."""
-        is_rodent = get_species(self.pressure.row.recording.subject.species).is_rodent
+        is_rodent = self.pressure.row.recording.subject.is_rodent
         return ("mL/min", 1000.0) if is_rodent else ("mL/s", ML_S_PER_L_MIN)
 
     def wave(self, curve: Curve, name: str, colour: str, **line: Any) -> Trace:

@@ -5,10 +5,10 @@ from numbers import Real
 from estimation.errors import InputError
 from estimation.methods import METHODS, check_parameters, get_method
 from estimation.settings import ParameterValue, Settings
-from estimation.species import get_species
+from estimation.species import HEAVIEST_KG, TALLEST_CM, get_species
 
 SEXES = ("male", "female")
-_HIGHEST = {"age_years": 125, "weight_kg": 1000, "height_cm": 275}
+_HIGHEST = {"age_years": 125, "weight_kg": HEAVIEST_KG, "height_cm": TALLEST_CM}
 
 
 def check_settings(settings: Settings) -> dict[str, dict[str, ParameterValue]]:

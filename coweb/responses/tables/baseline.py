@@ -8,7 +8,6 @@ from coweb.responses.options import NONE
 from coweb.responses.results import Responses
 from coweb.responses.tables.layout import table_of
 from estimation.agreement import describe_groups
-from estimation.species import get_species
 
 _BODY = {"age_years": "Age (years)", "weight_kg": "Weight (kg)", "height_cm": "Height (cm)"}
 
@@ -19,7 +18,7 @@ def at_baseline(responses: Responses) -> Table | None:
     if responses.subject_count < 2 or rows.empty:
         return None
     subjects = {each.recording.subject.code: each.recording.subject for each in responses.analyses}
-    in_grams = all(get_species(each.species).is_rodent for each in subjects.values())
+    in_grams = all(each.is_rodent for each in subjects.values())
     titles = _BODY | ({"weight_kg": "Weight (g)"} if in_grams else {})
     titles |= {
         key: f"{each.title} ({each.quantity.unit})"

@@ -9,7 +9,7 @@ from estimation.errors import InputError
 from estimation.formats.annotations.rows import InfusionRow, PeriodRow, ReferenceRow, Row, SubjectRow
 from estimation.formats.annotations.values import Cells
 from estimation.formats.text.titles import words
-from estimation.species import SPECIES
+from estimation.species import HEAVIEST_RODENT_KG, SHORTEST_CM, SPECIES
 
 _SUBJECT = (
     r"(subject|subj|patient|animal|participant|pig|rat|mouse|case)( ?(id|code|no|nr|number))?"
@@ -41,7 +41,6 @@ _OTHER_SPECIES_NAMES = {
     "mouse": "mice|murine",
 }
 _LARGEST_CO_L_MIN = 50.0
-_HEAVIEST_RODENT_KG = 3.0
 
 
 @dataclass(frozen=True)
@@ -154,9 +153,9 @@ def _subject(cells: Cells) -> SubjectRow:
     )
     if age_years and age_years > 120:
         raise cells.refuse("age", "is not a possible age in years. Correct it, or give its unit.")
-    if weight_kg and weight_kg > (_HEAVIEST_RODENT_KG if species and SPECIES[species].is_rodent else 700):
+    if weight_kg and weight_kg > (HEAVIEST_RODENT_KG if species and SPECIES[species].is_rodent else 700):
         raise cells.refuse("weight", "is too heavy to be in kg. Give its unit, as in “Weight (g)”.")
-    if height_cm and height_cm < 3:  # metres
+    if height_cm and height_cm < SHORTEST_CM:
         height_cm *= 100
     sex = (
         None

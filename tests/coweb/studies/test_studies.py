@@ -1,3 +1,4 @@
+import pytest
 from django.urls import reverse
 
 from coweb.studies.models import Study, Subject
@@ -21,7 +22,7 @@ def test_the_list_is_searched_by_title_or_subject_and_keeps_to_the_lab(as_user, 
 
 
 def test_a_code_is_used_once_in_a_study(as_owner, study, subject):
-    page = as_owner.post(reverse("new_subject", args=[study.pk]), {"code": "P1", "species": "human"})
+    page = as_owner.post(reverse("new_subject", args=[study.pk]), {"code": "p1", "species": "human"})
     assert "already has a subject" in page.text and study.subjects.count() == 1
 
 
@@ -47,3 +48,16 @@ def test_only_a_change_that_matters_analyses_again(as_owner, subject, recording)
     as_owner.post(subject.get_absolute_url(), fields | {"age_years": ""})
     run_jobs()
     assert "age" in recording.analyses.get(is_current=True).skipped["modelflow"]
+
+
+@pytest.mark.parametrize(
+    ("fields", "remedy"),
+    [
+        ({"species": "rat", "weight_kg": 350}, "350 g is 0.35"),
+        ({"species": "pig", "weight_kg": 35000}, "35000 g is 35"),
+        ({"species": "human", "height_cm": 1.75}, "in cm"),
+    ],
+)
+def test_a_size_in_the_wrong_unit_is_refused(as_owner, study, fields, remedy):
+    page = as_owner.post(reverse("new_subject", args=[study.pk]), {"code": "A1", **fields})
+    assert remedy in page.text and not study.subjects.exists()

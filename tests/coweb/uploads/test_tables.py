@@ -192,3 +192,9 @@ def test_a_reference_in_a_wrong_unit_is_warned_of_before_and_after_adding(as_own
     run_jobs()
     trends = as_owner.get(reverse("trends", args=[Recording.objects.first().pk]))
     assert "1 warning about the file" in trends.text
+
+
+def test_a_rats_bare_weight_is_in_grams(as_owner, study):
+    table = b"Animal,Weight,time_s,sys,dia,hr\nR1,350,0,120,80,380\nR2,410,0,130,90,400\n"
+    confirm(as_owner, drop(as_owner, study, {"rats.csv": table}), species="rat")
+    assert list(study.subjects.values_list("weight_kg", flat=True)) == [0.35, 0.41]
