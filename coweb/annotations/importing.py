@@ -123,6 +123,10 @@ class Import:
             )
         self.records = within
 
+    @property
+    def outside_count(self) -> int:
+        return sum(isinstance(each, Annotation) and each.is_outside for each in self.records)
+
     def _read(self, **timeline: Any) -> Sequence[Row]:
         read = partial(read_annotations, self.kind, self.source, answers=self.answers, **timeline)
         self.parsed = remembered.answering(self.study, self.answers, read)

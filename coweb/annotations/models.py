@@ -1,5 +1,7 @@
 """What users place on a recording's clock. Times are seconds from its start."""
 
+import math
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
@@ -8,6 +10,7 @@ from django.db.models.functions import Coalesce
 from coweb.analyses.quantities import quantity_for
 from coweb.recordings.models import RecordingPart, technique_choices
 from coweb.records import Authored, finite, positive
+from estimation.calibration.references import SPOT_SPAN_S
 
 
 class Annotation(RecordingPart, Authored):
@@ -18,6 +21,16 @@ class Annotation(RecordingPart, Authored):
         start_s, end_s = getattr(self, "start_s", None), getattr(self, "end_s", None)
         if start_s is not None and end_s is not None and end_s <= start_s:
             raise ValidationError({"end_s": "The end must come after the start."})
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return self.start_s, self.end_s  # type: ignore[attr-defined]
+
+    @property
+    def is_outside(self) -> bool:
+        """Whether it misses the recording, as a time in the wrong unit or on the wrong clock does."""
+        start_s, end_s = self.span_s
+        return bool(self.recording.duration_s) and (start_s > self.recording.duration_s or end_s < 0)
 
 
 class Reference(Annotation):
@@ -42,6 +55,10 @@ class Reference(Annotation):
 
     def __str__(self) -> str:
         return f"{self.co_l_min:g} L/min" if self.co_l_min else f"{self.sv_ml:g} mL"
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return super().span_s if self.time_s is None else (self.time_s - SPOT_SPAN_S, self.time_s)
 
     @property
     def shown_value(self) -> str:
@@ -71,6 +88,11 @@ class Infusion(Annotation):
 
     def __str__(self) -> str:
         return f"{self.drug} {self.rate:g} {self.unit}".strip()
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """A drug that was given before the recording may still act in it."""
+        return self.start_s, math.inf
 
 
 class Period(Annotation):
@@ -118,3 +140,7 @@ class Note(Annotation):
 
     def __str__(self) -> str:
         return self.text
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return self.time_s, self.time_s

@@ -10,9 +10,10 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from coweb.annotations import actions
 from coweb.annotations.forms import FORMS, AnnotationForm, ClockForm
-from coweb.annotations.models import Note
+from coweb.annotations.models import Annotation, Note
 from coweb.pages.forms import posted
 from coweb.pages.navigation import go_back
+from coweb.pages.numbers import elapsed
 from coweb.recordings.models import Recording
 from coweb.sharing.access import get_editable, get_readable, user_of
 
@@ -61,7 +62,7 @@ def add(request: HttpRequest, recording_id: UUID, kind: str) -> HttpResponse:
     form = _new_form(posted(request), recording, kind, **request.GET.dict())
     if not form.is_valid():
         return _form_page(request, form, "New", kind)
-    actions.save(form.instance, by=user_of(request))
+    _save(request, form.instance)
     came_from = request.headers.get("Referer", "")
     is_from_list = request.path in came_from or came_from.endswith(reverse("references", args=[recording.pk]))
     return (
@@ -75,8 +76,17 @@ def edit(request: HttpRequest, recording_id: UUID, kind: str, annotation_id: UUI
     form = FORMS[kind](posted(request), get_object_or_404(getattr(recording, kind), pk=annotation_id))
     if not form.is_valid():
         return _form_page(request, form, "Edit the", kind)
-    actions.save(form.instance, by=user_of(request))
+    _save(request, form.instance)
     return redirect(_address(recording, kind))
+
+
+def _save(request: HttpRequest, annotation: Annotation) -> None:
+    actions.save(annotation, by=user_of(request))
+    if annotation.is_outside:
+        end = elapsed(annotation.recording.duration_s)
+        messages.warning(
+            request, f"Saved, but it lies outside the recording, which ends at {end}. Check its time."
+        )
 
 
 def _form_page(request: HttpRequest, form: AnnotationForm, verb: str, kind: str) -> HttpResponse:

@@ -95,3 +95,17 @@ def test_a_table_of_subjects_adds_the_new_and_fills_in_the_known(as_owner, study
         ("P1", "Control", 45),
         ("P2", "Treated", 61),
     ]
+
+
+def test_rows_that_miss_the_recording_are_pointed_out(as_owner, recordings):
+    # The minute before 650 s still reaches into the 600 s.
+    page = as_owner.post(into(recordings[0]), {"text": REFERENCES + "650,5\n60000,5\n"}).text
+    assert "1 row lies outside" in page and page.count("Outside the recording") == 1
+
+
+@pytest.mark.parametrize(("start_s", "is_warned"), [(900, True), (-300, False)])
+def test_a_typed_infusion_may_start_early_but_not_after_the_end(as_owner, recordings, start_s, is_warned):
+    address = reverse("add_annotation", args=[recordings[0].pk, "infusions"])
+    page = as_owner.post(address, {"drug": "esmolol", "rate": 50, "start_s": start_s}, follow=True).text
+    assert recordings[0].infusions.get().start_s == start_s
+    assert ("which ends at 10:00" in page) == is_warned
