@@ -64,11 +64,12 @@ def _store(recording: Recording, contents: Contents, means: list[float]) -> None
         for number, (channel, mean) in enumerate(zip(contents.channels, means, strict=True), start=1)
     ]
     was_chosen = apply_remembered(recording, contents.shape, channels)
+    recording.refresh_from_db(fields=["clock_start"])  # a file without a clock keeps the one that was typed
     found = {
         "format": contents.format,
         "shape": contents.shape,
         "duration_s": contents.duration_s,
-        "clock_start": contents.started_at.isoformat() if contents.started_at else "",
+        "clock_start": contents.started_at.isoformat() if contents.started_at else recording.clock_start,
         "warnings": [storable(warning) for warning in contents.warnings],
         "question": None,
         "roles_are_settled": (was_chosen or is_clear(contents)) and not any(map(unit_problem, channels)),

@@ -118,3 +118,12 @@ def test_lv_pressure_alone_waits_for_age_and_sex(as_owner, owner, study):
     as_owner.post(address, {"code": "LV1", "species": "human", "sex": "male", "age_years": 60})
     run_jobs()
     assert "modelflow_lv_raw" in beats_of(recording.analyses.get(is_current=True))
+
+
+def test_a_typed_starting_time_outlasts_a_corrected_rate(as_owner, subject, owner):
+    recording = processed(subject, csv(ABP=PRESSURE), owner)
+    as_owner.post(reverse("clock", args=[recording.pk]), {"started_at": "2026-03-14 09:30:00"})
+    as_owner.post(reverse("answer", args=[recording.pk]), {"rate_hz": RATE_HZ})
+    run_jobs()
+    recording.refresh_from_db()
+    assert (recording.duration_s, recording.clock_start) == (20, "2026-03-14T09:30:00")
