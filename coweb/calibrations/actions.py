@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 
 from coweb.analyses.models import Analysis
 from coweb.analyses.references import SOURCES, references_of
-from coweb.calibrations.carrying import carry_again, carry_records
+from coweb.calibrations.carrying import carry_again, carry_records, source_of
 from coweb.calibrations.fitting import Outcome, fit_again, fit_methods
 from coweb.calibrations.models import Calibration, StudyCalibration
 from coweb.jobs.queue import enqueue
@@ -71,6 +71,11 @@ def activate(*records: Calibration, by: User | None) -> list[Calibration]:
         current = old.recording.analyses.filter(is_current=True, channel_number=old.channel_number).first()
         if current is None:
             raise InputError(f"{old.channel_name} has no results now. Analyse the recording first.")
+        source = source_of(record) if record.is_carried else None
+        if source and source.recording.subject_id != old.recording.subject_id:
+            raise InputError(
+                "This was carried from a recording that now has another subject. Calibrate anew."
+            )
         same = current.pk == old.pk
         active.append(record if same else _repeated(record, current, partial(references_of, current), by))
     _make_active(active)

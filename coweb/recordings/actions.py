@@ -117,6 +117,8 @@ def _settle_those_alike(model: Recording, by: User) -> None:
 
 @transaction.atomic
 def rename(recording: Recording, title: str, *, by: User) -> None:
+    if title == recording.title:
+        return
     audit.record(recording.study, by, audit.Action.CHANGED, f"the title of {recording} to {title}")
     recording.title = title
     recording.save(update_fields=["title"])

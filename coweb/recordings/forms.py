@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from coweb.recordings.models import Channel, Recording, site_choices
+from coweb.studies.models import Subject
 
 STATED_UNITS = ("mmHg", "kPa", "cmH2O", "L/min", "mL/min", "mL/s", "L/s", "mL", "µL", "bpm")
 
@@ -50,5 +51,14 @@ class AnswerForm(forms.Form):
             )
 
 
-class TitleForm(forms.Form):
+class RecordingForm(forms.Form):
     title = forms.CharField(max_length=255)
+    subject = forms.ModelChoiceField(
+        Subject.objects.none(),
+        empty_label=None,
+        help_text="Under another subject it is analysed again, and keeps its references and periods.",
+    )
+
+    def __init__(self, data: Any, recording: Recording) -> None:
+        super().__init__(data, initial={"title": recording.title, "subject": recording.subject})
+        self.fields["subject"].queryset = recording.study.subjects.all()  # type: ignore[attr-defined]

@@ -7,8 +7,9 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from coweb.jobs.models import Job
 from coweb.pages.forms import posted, refusals_shown_on
 from coweb.recordings import actions, originals
-from coweb.recordings.forms import AnswerForm, ChannelForm, TitleForm
+from coweb.recordings.forms import AnswerForm, ChannelForm, RecordingForm
 from coweb.recordings.models import Original, Recording
+from coweb.recordings.moving import move
 from coweb.recordings.previews import preview
 from coweb.recordings.reading import awaits_age_and_sex
 from coweb.sharing import audit
@@ -67,13 +68,14 @@ def _channels_page(
 
 
 @require_http_methods(["GET", "POST"])
-def rename(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+def edit(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     recording = get_editable(request, Recording, recording_id)
-    form = TitleForm(posted(request), initial={"title": recording.title})
+    form = RecordingForm(posted(request), recording)
     if form.is_valid():
         actions.rename(recording, form.cleaned_data["title"], by=user_of(request))
+        move(recording, form.cleaned_data["subject"], by=user_of(request))
         return redirect("channels", recording.pk)
-    context = {"form": form, "title": "Rename the recording", "back": recording.get_absolute_url()}
+    context = {"form": form, "title": "Rename or move the recording", "back": recording.get_absolute_url()}
     return render(request, "pages/form.html", context)
 
 

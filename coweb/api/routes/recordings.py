@@ -17,6 +17,7 @@ from coweb.api.routes.jobs import JobOut
 from coweb.api.schemas import (
     Answer,
     Body,
+    Id,
     MethodName,
     Parameters,
     Stored,
@@ -29,6 +30,7 @@ from coweb.api.schemas import (
 from coweb.calibrations.actions import CHANNEL_SETTINGS, set_reference_channel
 from coweb.recordings import actions, views
 from coweb.recordings.models import Channel, Recording
+from coweb.recordings.moving import move
 from coweb.sharing.access import get_editable, get_readable, user_of
 from coweb.studies.models import Study
 from estimation.channel import SITES, Role
@@ -93,6 +95,7 @@ class RecordingIn(Body):
     model_config = example(Recording, title="Second session")
 
     title: str
+    subject_id: Id = Field(description="Under another subject of its study, it is analysed again.")
     started_at: ClockTime | None = Field(
         description="The instrument's clock at time zero, as in 2026-03-14T09:30:00, without a time zone."
     )
@@ -104,7 +107,6 @@ class RecordingIn(Body):
 
 
 class RecordingOut(RecordingIn, Stored):
-    subject_id: UUID
     started_at: str | None = Field(validation_alias="clock_start")  # type: ignore[assignment]
     job: JobOut | None = Field(description="The latest reading and analysis.")
     format: str | None
@@ -148,8 +150,12 @@ def get_recording(request: HttpRequest, recording_id: UUID) -> Recording:
 @router.patch("/recordings/{uuid:recording_id}", response=RecordingOut)
 def change_recording(request: HttpRequest, recording_id: UUID, body: RecordingPatch) -> Recording:
     recording, by, given = get_editable(request, Recording, recording_id), user_of(request), body.given()
+    subject = recording.study.subjects.filter(pk=given.pop("subject_id", recording.subject_id)).first()
+    if subject is None:
+        raise invalid({"subject_id": "Choose a subject of the recording's own study."})
     checked = filled(Recording(), {name: given[name] for name in given if name != "started_at"})
     with transaction.atomic():
+        move(recording, subject, by=by)
         if "title" in given:
             actions.rename(recording, checked.title, by=by)
         if "started_at" in given:

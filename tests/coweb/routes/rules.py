@@ -114,7 +114,7 @@ RULES = {
     "line": {GET: READ, POST: EDIT},
     "calibration": {GET: READ, POST: EDIT},
     "study_calibration": {GET: READ, POST: EDIT},
-    "rename_recording": {GET: EDIT, POST: EDIT},
+    "edit_recording": {GET: EDIT, POST: EDIT},
     "clock": {GET: EDIT, POST: EDIT},
     "add_annotation": {GET: EDIT, POST: EDIT},
     "edit_annotation": {GET: EDIT, POST: EDIT},

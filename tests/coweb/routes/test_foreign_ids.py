@@ -23,10 +23,12 @@ IN_PAGES = [
     ("set_audience", "members", "user", {"audience": "named"}),
     ("empty_bin", "item", "binned", {}),
     ("carry_calibration", "to", "recording", {}),
+    ("edit_recording", "subject", "subject", {"title": "T"}),
     ("choose_aortic", "aortic", "recording", {}),
     ("import_to_study", "recordings", "recording", {"text": PERIODS, "save": ""}),
 ]
 IN_THE_API = [
+    ("PATCH", "/api/v1/recordings/{recording_id}", "subject_id", "subject"),
     ("POST", "/api/v1/recordings/{recording_id}/analyses", "aortic_recording_id", "recording"),
     ("POST", "/api/v1/calibrations/{calibration_id}/carry", "recording_id", "recording"),
     ("POST", "/api/v1/studies/{study_id}/uploads", "recording_id", "recording"),
@@ -51,6 +53,8 @@ def pair_of(world, cast):
                 return cast["unnamed"] if subject == own else user
             case "recording":
                 return analysed(subject, pressure_csv(("aortic", "radial")), by=user)
+            case "subject":
+                return Subject.objects.create(study=subject.study, code="Another")
             case "binned":
                 binned = Subject.objects.create(study=subject.study, code="Binned")
                 put_in_bin(binned, by=user)
