@@ -106,8 +106,8 @@ class Details(Worded):
         on_top = "" if self.record.method == "fused" else ", on top of the method's own"
         notes = [
             f"A slope is the percent change in flow for 1% in the feature{on_top}.",
-            f"The points count as {found['independent_references']:.0f} independent, and scatter by "
-            f"{found['scatter_pct']:.0f}%. The band widens outside their range.",
+            f"Independent references that the points amount to: {found['independent_references']:.0f}. "
+            f"Their scatter is taken as {found['scatter_pct']:.0f}%. The band widens outside their range.",
         ]
         return titled_table(self.record, "learned", "What it learned", columns, rows, notes)
 

@@ -11,7 +11,7 @@ from estimation.calibration.techniques import TECHNIQUES
 
 MISFIT_SD = 0.05  # what the features leave unexplained even when the reference is exact
 BLOCK_S = 30.0
-CROWD = 8  # this many references in one block are a stream
+STREAM_STEP_S = 5.0  # no measurement is made anew this soon after the last
 # Readings without times follow each other a beat apart and are no stream, unless there are more than this.
 MOST_READINGS = 100
 LEAST_WORTH, MOST_WORTH = 10.0, 200.0
@@ -28,15 +28,21 @@ class Blocks:
         """Repeats over one span are a group, and so is each half minute of a stream, by technique."""
         keys = pairs.references[["start_s", "end_s", "technique"]].reset_index(drop=True)
         if on_waveform or len(pairs) > MOST_READINGS:
+            streamed = keys.groupby("technique")["start_s"].transform(_in_stream)
             block_s = keys["start_s"] // BLOCK_S * BLOCK_S
-            crowded = block_s.groupby([block_s, keys["technique"]]).transform("size") >= CROWD
             keys = keys.assign(
-                start_s=block_s.where(crowded, keys["start_s"]), end_s=keys["end_s"].mask(crowded, 0.0)
+                start_s=block_s.where(streamed, keys["start_s"]), end_s=keys["end_s"].mask(streamed, 0.0)
             )
         return cls(keys.groupby(list(keys), sort=False).ngroup().to_numpy())
 
     def mean(self, values: FloatArray) -> FloatArray:
         return np.bincount(self.number, values) / np.bincount(self.number)
+
+
+def _in_stream(start_s: pd.Series) -> pd.Series:
+    distinct_s = np.unique(start_s)
+    is_close = np.diff(distinct_s) <= STREAM_STEP_S
+    return start_s.isin(np.union1d(distinct_s[:-1][is_close], distinct_s[1:][is_close]))
 
 
 def stated_variance(techniques: pd.Series) -> FloatArray:

@@ -110,6 +110,12 @@ def test_a_stream_of_like_references_says_little_about_other_states():
     assert band_ratio(calibration.apply(beats))[2] > 1.5
 
 
+@pytest.mark.parametrize(("step_s", "worth"), [(2, 1), (40, 5)])
+def test_five_rows_of_a_monitor_count_once_and_five_measurements_five_times(step_s, worth):
+    references = pd.DataFrame({"time_s": 61 + step_s * np.arange(5), "co_l_min": 5.0})
+    assert explain(calibrate(varied(5), references, "fused"))["independent_references"] == worth
+
+
 def test_repeating_a_reference_adds_nothing():
     beats, once = varied(3), minute_references([5])
     pd.testing.assert_frame_equal(
