@@ -29,6 +29,7 @@ class Series:
     dash: str = "solid"
     low: FloatArray | None = None
     high: FloatArray | None = None
+    band_name: str = ""
 
 
 @dataclass(frozen=True)
@@ -66,16 +67,16 @@ class TrendView:
     ) -> Panel:
         traces = []
         for each in series:
-            shared = {"legendgroup": label(each.name)}
-            if each.low is not None and each.high is not None:
-                low = self._bins.edge(self._shown(each.low), np.fmin)
-                high = self._bins.edge(self._shown(each.high), np.fmax)
-                traces.append(band(self._time_s, low, high, each.name, each.colour, **shared))
-            options: dict[str, Any] = {"line": {"dash": each.dash}, "showlegend": in_legend, **shared}
+            shared = {"legendgroup": label(each.name), "showlegend": in_legend}
+            options: dict[str, Any] = {"line": {"dash": each.dash}, **shared}
             if self._is_sparse and not self._bins.is_thinned:
                 options |= {"mode": "lines+markers", "marker": {"size": 5}}
             y = self._bins.extremes(self._shown(each.values))
             traces.append(line(self._time_s, y, each.name, each.colour, decimals, **options))
+            if each.low is not None and each.high is not None:
+                low = self._bins.edge(self._shown(each.low), np.fmin)
+                high = self._bins.edge(self._shown(each.high), np.fmax)
+                traces.append(band(self._time_s, low, high, each.band_name, each.colour, **shared))
         return Panel(title, height_px, traces)
 
     def _shown(self, per_beat: FloatArray) -> FloatArray:

@@ -18,7 +18,6 @@ from coweb.charts.trends import Dose, Series, TrendView, infusion_panel
 from coweb.recordings.models import Recording
 
 _PERCENT = "% of baseline"
-_BESIDE_FUSED = "#8a949e"  # for a reference line, since the fused estimate is black too
 _FIXED_LINES = 9  # heart rate, pressure, bands, references and the like
 # For each further panel: its axis title, its decimals, and its lines as (name, column).
 _EXTRAS = {
@@ -102,8 +101,7 @@ class Trend:
         source = "" if self.is_relative else self.source
         if source == "beats":  # as noisy as the estimates, so drawn and averaged like them
             measured = measured_beats(self.analysis)[quantity.column].to_numpy() * quantity.factor
-            has_fused = any(each.method.name == "fused" for each in self.estimates)
-            series.insert(0, Series("Reference", _BESIDE_FUSED if has_fused else INK, measured))
+            series.insert(0, Series("Reference", INK, measured))
         panel = view.panel(title, height_px, series, quantity.decimals, in_legend)
         if source not in ("", "beats"):
             panel.traces.extend(self._references(view, quantity, in_legend))
@@ -118,7 +116,7 @@ class Trend:
         low, high = (
             table[f"co_{edge}_l_min"].to_numpy() / table["co_l_min"].to_numpy() for edge in ("low", "high")
         )
-        return replace(series, low=shown * low, high=shown * high)
+        return replace(series, low=shown * low, high=shown * high, band_name="95% band")
 
     def _references(self, view: TrendView, quantity: Quantity, in_legend: bool) -> list[Trace]:
         measured = measured_values(self.analysis, self.source)

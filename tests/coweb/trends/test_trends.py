@@ -50,6 +50,14 @@ def test_a_calibrated_trend_has_the_true_mean_beside_its_reference(as_owner, rec
     assert mean_of(index, PARLIKAR) == pytest.approx(mean_of(figure, PARLIKAR) / surface_m2, rel=1e-3)
 
 
+def test_the_legend_says_what_the_band_is(as_owner, recording, analysis):
+    calibrated(analysis, "fused", by=None)
+    named = [
+        each["name"] for each in drawn(as_owner, recording, methods="fused")["data"] if each.get("showlegend")
+    ]
+    assert named[:3] == ["Reference", "Fused estimate", "95% band"]
+
+
 def test_a_method_with_its_own_scale_is_marked_uncalibrated(as_owner, recording):
     figure = drawn(as_owner, recording, methods="hill")
     assert "L/min" in flow_title(figure)
