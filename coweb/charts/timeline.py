@@ -16,6 +16,7 @@ _TICK_STEPS_S = (
     60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600, 43200, 86400,
 )  # fmt: skip
 _MOST_TICKS = 11
+_LEAST_NTICKS = 5  # Plotly's step can be 2.5 / nticks of the range, so fewer can leave one tick and no scale
 _MOST_SHADES = 150
 _PANEL_GAP_PX = 14
 _MARGINS_PX = 84
@@ -112,7 +113,7 @@ def stacked(panels: Sequence[Panel], view_s: tuple[float, float], shades: Sequen
         options = {
             "domain": domain,
             "fixedrange": True,
-            "nticks": 3 + panel.height_px // 50,
+            "nticks": max(3 + panel.height_px // 50, _LEAST_NTICKS),
             "automargin": False,
         }
         axes[f"yaxis{suffix}"] = axis(panel.title, **options | panel.axis)
