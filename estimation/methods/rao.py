@@ -12,7 +12,7 @@ from estimation.methods.inputs import Inputs, wave_of
 from estimation.methods.modelflow import ejections
 
 PAPER_MEAN, PAPER_LOWEST, PAPER_HIGHEST = 6.49, 4.5, 8.9  # of its 21 patients
-HIGHEST_CREDIBLE = 5 * PAPER_HIGHEST
+HIGHEST_USUAL, HIGHEST_CREDIBLE = 2 * PAPER_HIGHEST, 5 * PAPER_HIGHEST
 _NEAREST_BEATS = 30  # of two separate recordings: the aortic one's last and the ventricle's first
 _PAPER_RANGE = f"The paper's patients had {PAPER_LOWEST} to {PAPER_HIGHEST} mmHg·s/L"
 
@@ -61,7 +61,11 @@ def choose_rao(inputs: Inputs, lv: Beats, aorta: Aorta, typed: float | None) -> 
 
 def _judged(measured: float, source: str) -> Rao:
     if 0 <= measured <= HIGHEST_CREDIBLE:
-        return Rao(round(measured, 2), source, measured)
+        caution = (
+            f"Rao from the {source} is high, {measured:.1f} mmHg·s/L, but was used. {_PAPER_RANGE}. "
+            "Unless the valve is small or narrowed, check the zero and gain of both transducers."
+        )
+        return Rao(round(measured, 2), source, measured, (caution,) if measured > HIGHEST_USUAL else ())
     known = bool(np.isfinite(measured))
     verdict = "negative" if measured < 0 else "far too high"
     came_to = f"is {verdict}: {measured:.1f} mmHg·s/L" if known else "could not be measured"

@@ -39,6 +39,13 @@ def test_rao_and_timing_errors_from_a_simultaneous_channel():
     assert result.beats.modelflow_lv_raw.median() == approx(5.25, rel=0.05)
 
 
+@pytest.mark.parametrize(("rao_mmhg_s_l", "is_cautioned"), [(6.5, False), (30, True)])
+def test_a_high_rao_is_used_with_a_caution(rao_mmhg_s_l, is_cautioned):
+    result = both_pressures(rao_mmhg_s_l)
+    assert result.findings["modelflow_lv"]["rao_source"] == "simultaneous channel"
+    assert any("is high" in warning for warning in result.warnings) == is_cautioned
+
+
 def test_rao_from_a_separate_recording_on_another_clock():
     lv, aortic = ventricle_of(CIRCUIT, 20)[::8], CIRCUIT.sampled(500)[4321:]
     found = analyse(lv, 500, site="lv", aortic_mmhg=aortic, **MAN_OF_40).attrs["findings"]["modelflow_lv"]
