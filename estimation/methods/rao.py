@@ -63,7 +63,7 @@ def _judged(measured: float, source: str) -> Rao:
     if 0 <= measured <= HIGHEST_CREDIBLE:
         caution = (
             f"Rao from the {source} is high, {measured:.1f} mmHg·s/L, but was used. {_PAPER_RANGE}. "
-            "Unless the valve is small or narrowed, check the zero and gain of both transducers."
+            "A narrow valve raises it, and so do transducers that disagree and a Modelflow that reads low."
         )
         return Rao(round(measured, 2), source, measured, (caution,) if measured > HIGHEST_USUAL else ())
     known = bool(np.isfinite(measured))
