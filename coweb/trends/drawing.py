@@ -74,8 +74,8 @@ class Trend:
             "Mean pressure",
             MUTED,
             view.measured("map_mmhg"),
-            "solid",
-            *map(view.measured, ("dap_mmhg", "sap_mmhg")),
+            low=view.measured("dap_mmhg"),
+            high=view.measured("sap_mmhg"),
         )
         panels = [
             view.marks([(note.time_s, note.text) for note in recording.notes.all()]),
