@@ -1,7 +1,6 @@
 """`python -m estimation.validation` fills page.md with fresh figures and writes docs/validation.md."""
 
 import sys
-import warnings
 from pathlib import Path
 
 from estimation.errors import InputError
@@ -28,7 +27,6 @@ def page(data: Path) -> str:
 
 
 def main() -> None:
-    warnings.simplefilter("ignore", UserWarning)  # the same cautions, for each of thousands of waves
     try:
         text = page(data_folder())
     except InputError as error:

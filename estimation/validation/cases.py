@@ -1,6 +1,7 @@
 """The reference sets in one form: subjects, each seen in several states of known flow."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -24,6 +25,9 @@ VIRTUAL_REPEATS = 30
 ICU_MIN_READINGS = 5
 # The bench has no age or sex, and Modelflow needs both. Its scale is calibrated away.
 STAND_IN_ADULT = Settings(age_years=45, sex="male")
+
+# The analyses made here would repeat the same few cautions for each of thousands of waves.
+warnings.filterwarnings("ignore", category=UserWarning, module=__name__)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,5 @@
 """Fits the two fitted accounts of the `fused` prior: `python -m estimation.validation.prior`."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -39,7 +38,6 @@ def accounts_without(case: Case, fitted_to: Mapping[str, Sequence[Case]]) -> tup
 
 
 def main() -> None:
-    warnings.simplefilter("ignore", UserWarning)
     data = data_folder()
     for name, cases in (("ejection", virtual_adults(data)), ("bedside", icu_thermodilution(data))):
         print(name, tuple(round(slope, 2) + 0.0 for slope in fit_slopes(list(cases))))
