@@ -47,9 +47,10 @@ def test_a_high_rao_is_used_with_a_caution(rao_mmhg_s_l, is_cautioned):
 
 
 def test_rao_from_a_separate_recording_on_another_clock():
-    lv, aortic = ventricle_of(CIRCUIT, 14)[::8], CIRCUIT.sampled(500)[4321:]
-    found = analyse(lv, 500, site="lv", aortic_mmhg=aortic, **MAN_OF_40).attrs["findings"]["modelflow_lv"]
-    assert (found["rao_source"], found["rao_mmhg_s_l"]) == ("separate recording", approx(14, rel=0.2))
+    lv, aortic = ventricle_of(CIRCUIT, 20)[::8], CIRCUIT.sampled(500)[4321:]
+    with pytest.warns(UserWarning, match="separate recording is high"):
+        found = analyse(lv, 500, site="lv", aortic_mmhg=aortic, **MAN_OF_40).attrs["findings"]["modelflow_lv"]
+    assert (found["rao_source"], found["rao_mmhg_s_l"]) == ("separate recording", approx(20, abs=4))
 
 
 @pytest.mark.parametrize(("offset_mmhg", "verdict"), [(-10, "negative"), (40, "far too high")])
