@@ -67,8 +67,12 @@ class TrendView:
     ) -> Panel:
         traces = []
         for each in series:
-            entry = {"legendgroup": label(each.name), "showlegend": in_legend}
-            options: dict[str, Any] = {"line": {"dash": each.dash}, **entry}
+            group = label(each.name)
+            options: dict[str, Any] = {
+                "line": {"dash": each.dash},
+                "legendgroup": group,
+                "showlegend": in_legend,
+            }
             if self._is_sparse and not self._bins.is_thinned:
                 options |= {"mode": "lines+markers", "marker": {"size": 5}}
             y = self._bins.extremes(self._shown(each.values))
@@ -76,7 +80,7 @@ class TrendView:
             if each.low is not None and each.high is not None:
                 low = self._bins.edge(self._shown(each.low), np.fmin)
                 high = self._bins.edge(self._shown(each.high), np.fmax)
-                entry["legendgroup"] = label(f"Band of {each.name}")  # so that it can be hidden alone
+                entry = {"legendgroup": f"Band of {group}", "showlegend": in_legend}  # can be hidden alone
                 traces.append(band(self._time_s, low, high, each.band_name, each.colour, **entry))
         return Panel(title, height_px, traces)
 
