@@ -28,7 +28,7 @@ class Account:
 
 ACCOUNTS = (
     # `python -m estimation.validation.prior` fits the slopes of these two.
-    Account("ejection", "Stroke volume follows ejection time", (0.6, 0.1, 0.18, 2.25, -0.65), 0.4, 0.0),
+    Account("ejection", "Stroke volume follows ejection time", (0.57, 0.06, 0.19, 2.29, -0.53), 0.4, 0.0),
     Account("bedside", "As in intensive care", (0.22, -0.72, 0.53, 0.0, 0.0), 0.1, 0.7),
     # The slopes of these three are the exponents of their formulas.
     Account("stiffening", "Arteries stiffen with pressure (Liljestrand)", (1, -1, 1, 0, 0), 0.1, 0.1),

@@ -69,9 +69,10 @@ def test_fused_with_one_reference_in_a_simulated_pig():
     assert beats_no_change_with_one_reference(Trial(list(simulated.pigs_on_drugs(1)), 1))
 
 
-def test_the_fitted_accounts_can_be_rebuilt(adults, patients):
+def test_the_fitted_accounts_can_be_rebuilt(reference_data, patients):
     assert fit_slopes(patients) == approx(SLOPES["bedside"], abs=0.01)
-    assert fit_slopes(adults) == approx(SLOPES["ejection"], abs=0.2)  # from a sixth of the adults
+    every_adult = list(cases.virtual_adults(reference_data))
+    assert fit_slopes(every_adult) == approx(SLOPES["ejection"], abs=0.01)
 
 
 def test_a_subjects_own_flow_has_no_part_in_its_prior(patients):
