@@ -6,7 +6,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from coweb.labs.models import Lab, Membership, User
-from coweb.sharing.actions import revoke_link
+from coweb.sharing.actions import end_unbacked_links
 from coweb.sharing.models import ShareLink
 from coweb.studies.models import Study
 from estimation.errors import InputError
@@ -31,6 +31,7 @@ def change_role(membership: Membership, role: str, *, by: User) -> None:
         _end_ownership(membership)
     membership.role = role
     membership.save(update_fields=["role"])
+    end_unbacked_links(_links_of(membership), by=by)
     logger.info("%s made %s %s of lab %s", by.email, membership.user.email, role, membership.lab_id)
 
 
@@ -40,10 +41,13 @@ def remove_member(membership: Membership, *, by: User) -> None:
     _end_ownership(membership)
     user, lab = membership.user, membership.lab
     Study.members.through.objects.filter(user=user, study__lab=lab).delete()
-    for link in ShareLink.objects.filter(study__lab=lab, created_by=user):
-        revoke_link(link, by=by)
     membership.delete()
+    end_unbacked_links(_links_of(membership), by=by)
     logger.info("%s removed %s from lab %s", by.email, user.email, lab.pk)
+
+
+def _links_of(membership: Membership) -> QuerySet[ShareLink]:
+    return ShareLink.objects.filter(study__lab=membership.lab, created_by=membership.user)
 
 
 def _end_ownership(membership: Membership) -> None:

@@ -28,8 +28,9 @@ class Material:
         agreement: AgreementOptions,
         responses: ResponseOptions,
         parts: Sequence[str],
+        for_member: bool = False,  # notes and the names of files may name a patient
     ) -> None:
-        self.analyses = in_order(analyses)
+        self.analyses, self.for_member = in_order(analyses), for_member
         self.parts, self._response_options = parts, responses
         agreement = agreement if agreement.method in METHODS else replace(agreement, method="")
         self.assessment = assess(self.analyses, agreement, strict=False)

@@ -27,13 +27,13 @@ class ReportState(ViewState):
         label="Include", choices=OPTIONAL.items(), initial=list(OPTIONAL), widget=forms.CheckboxSelectMultiple
     )
 
-    def __init__(self, query: QueryDict, analyses: Iterable[Analysis]) -> None:
+    def __init__(self, query: QueryDict, analyses: Iterable[Analysis], for_member: bool) -> None:
         super().__init__(query)
         # The page sends `chosen` with its boxes, to tell none ticked from none asked for.
         parts = [] if "chosen" in query and "parts" not in query else self.read()["parts"]
         self._agreement = AgreementState(_without_prefix(query, "agreement"))
         responses = options_in(_without_prefix(query, "responses"))
-        self.material = Material(analyses, self._agreement.options, responses, parts)
+        self.material = Material(analyses, self._agreement.options, responses, parts, for_member)
         choices, options = self.material.assessment.choices, self.material.assessment.options
         self.initial = {"method": options.method, "site": options.site, "parts": parts}
         self.fields["method"].widget.choices = [

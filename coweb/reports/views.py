@@ -10,7 +10,7 @@ from coweb.exports.downloads import requested_export
 from coweb.recordings.models import Recording
 from coweb.reports.report import Report
 from coweb.reports.state import ReportState
-from coweb.sharing.access import get_results
+from coweb.sharing.access import get_results, is_member
 from coweb.sharing.middleware import open_to_link_holders
 from coweb.studies.models import Study
 
@@ -34,7 +34,7 @@ def _page(request: HttpRequest, study: Study, recording: Recording | None = None
     analyses = analyses_in(study).prefetch_related("recording__channels")
     if not (analyses := analyses.filter(recording=recording) if recording else analyses):
         return None
-    form = ReportState(request.GET, analyses)
+    form = ReportState(request.GET, analyses, is_member(request))
     report = Report(form.material)
     if export := requested_export(request, study, report.tables()):
         return export

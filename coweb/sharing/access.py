@@ -144,6 +144,11 @@ def get_binned(request: HttpRequest, model: type[Row], pk: UUID) -> Row:
     return row
 
 
+def is_member(request: HttpRequest) -> bool:
+    """Whether the study that the view fetched is open to the user as a member, not just by a link."""
+    return permissions(request)["can_read"]
+
+
 def permissions(request: HttpRequest) -> dict[str, bool]:
     """Tells templates what to offer for the study that the view fetched."""
     access = getattr(request, "study_access", Access.NONE)

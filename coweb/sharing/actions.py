@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import timedelta
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -25,9 +26,14 @@ def set_audience(study: Study, is_restricted: bool, members: Iterable[User], *, 
     names = ["the lab's owners", *study.members.order_by("name").values_list("name", flat=True)]
     audience = f"only {', '.join(names)}" if is_restricted else "the whole lab"
     audit.record(study, by, audit.Action.SHARED, f"the study with {audience}")
-    for link in study.share_links.live():
-        if link.created_by and member_access(link.created_by, study) is Access.NONE:
-            revoke_link(link, by=by)  # its maker could have kept it
+    end_unbacked_links(study.share_links.all(), by=by)
+
+
+def end_unbacked_links(links: QuerySet[ShareLink], *, by: User) -> None:
+    """Revoke those whose maker may no longer share the study, since they could have kept the link."""
+    for link in links.select_related("study", "created_by"):
+        if link.created_by and member_access(link.created_by, link.study) < Access.MANAGE:
+            revoke_link(link, by=by)
 
 
 @transaction.atomic

@@ -40,6 +40,7 @@ class Trend:
     extra: str = ""
     start_s: float | None = None
     end_s: float | None = None
+    with_notes: bool = False  # they may name a patient, so they are for members only
 
     @property
     def without_scale(self) -> list[Estimate]:
@@ -77,8 +78,9 @@ class Trend:
             low=view.measured("dap_mmhg"),
             high=view.measured("sap_mmhg"),
         )
+        notes = recording.notes.all() if self.with_notes else ()
         panels = [
-            view.marks([(note.time_s, note.text) for note in recording.notes.all()]),
+            view.marks([(note.time_s, note.text) for note in notes]),
             self._estimated(view, flow, f"{flow.title}<br>({flow.unit})", 210, in_legend=True),
             view.panel("HR<br>(bpm)", 75, [Series("Heart rate", MUTED, view.measured("hr_bpm"))], 0),
             view.panel("Pressure<br>(mmHg)", 90, [pressure], 0),

@@ -9,7 +9,7 @@ from coweb.analyses.estimates import Estimate, estimates_of
 from coweb.analyses.models import Analysis
 from coweb.charts.figure import to_json
 from coweb.recordings.models import Recording
-from coweb.sharing.access import get_results
+from coweb.sharing.access import get_results, is_member
 from coweb.sharing.middleware import open_to_link_holders
 from coweb.trends.drawing import Trend
 from coweb.trends.state import TrendState
@@ -25,6 +25,7 @@ def _chosen(request: HttpRequest, analyses: list[Analysis]) -> tuple[Trend, Tren
         analysis,
         [estimate for name, estimate in estimates.items() if name in state["methods"]],
         *(state[name] for name in ("show", "average", "reference", "extra", "start", "end")),
+        with_notes=is_member(request),
     )
     return trend, form, estimates
 

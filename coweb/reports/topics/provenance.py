@@ -16,14 +16,20 @@ def part(material: Material) -> Part:
             f"Beats were analysed with coweb {versions}, and statistics with coweb {coweb.__version__}."
         )
     rows = [
-        {"subject": recording.subject.code, **file, "version": sites[0].software_version}
+        {
+            "subject": recording.subject.code,
+            "title": recording.title,
+            "name": file["name"] if material.for_member else "",
+            "sha256": file["sha256"],
+            "version": sites[0].software_version,
+        }
         for recording, sites in material.scope.recordings.items()
         for inputs in (sites[0].inputs, sites[0].inputs.get("aortic_recording", {}))
         for file in inputs.get("files", ())
     ]
-    rows = list({(row["subject"], row["name"], row["sha256"]): row for row in rows}.values())
     columns = [
         Column("subject", "Subject"),
+        Column("title", "Recording"),
         Column("name", "File"),
         Column("sha256", "SHA-256"),
         Column("version", "Analysed by version"),

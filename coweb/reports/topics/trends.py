@@ -23,7 +23,8 @@ def part(material: Material) -> Part | None:
     if not material.is_one_recording:
         return _of_many(material, estimates)
     analysis = estimates[0].analysis
-    trend = Trend(analysis, estimates, source=next(iter(sources_of(analysis)), ""))
+    source = next(iter(sources_of(analysis)), "")
+    trend = Trend(analysis, estimates, source=source, with_notes=material.for_member)
     try:
         return Part(_TITLE, plots=[[Plot(material.titled("Trends through the recording"), trend.figure())]])
     except InputError as error:
