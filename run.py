@@ -3,7 +3,7 @@
 
 python run.py          the web server and its workers
 python run.py ARGS     `coweb ARGS`
-python run.py test     the tests; further arguments go to pytest
+python run.py test     the tests but the slowest, which --all adds; further arguments go to pytest
 """
 
 import hashlib
@@ -50,7 +50,7 @@ def main(words: "list[str]") -> None:
     if words[:1] == ["test"]:
         install("[dev]")
         os.chdir(ROOT)
-        become([str(PYTHON), "-m", "pytest", *words[1:]])
+        become([str(PYTHON), "-m", "pytest", "--numprocesses=auto", "--maxprocesses=8", *words[1:]])
     install("")
     if not words or words[0].split("=")[0] in ("--host", "--port", "--data"):
         words = ["serve", *words]
