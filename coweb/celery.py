@@ -3,7 +3,7 @@
 from celery import Celery
 from django.conf import settings
 
-app = Celery("coweb", include=["coweb.jobs.worker"])
+app = Celery("coweb", include=["coweb.workflows.jobs.worker"])
 app.conf.update(
     task_ignore_result=True,  # the job's row is the truth
     task_publish_retry=False,  # an idle worker sends lost messages again
@@ -22,7 +22,7 @@ else:
     folder = str(settings.DATA_FOLDER / "queue")
     app.conf.update(
         broker_url="filesystem://localhost",
-        broker_transport="coweb.jobs.transport:Transport",
+        broker_transport="coweb.records.jobs.transport:Transport",
         broker_transport_options={
             "data_folder_in": folder,
             "data_folder_out": folder,

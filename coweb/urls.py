@@ -1,7 +1,7 @@
 from django.urls import include, path
 
-PARTS = [
-    "operations",
+PAGES = [
+    "archives",
     "labs",
     "studies",
     "sharing",
@@ -9,16 +9,19 @@ PARTS = [
     "uploads",
     "recordings",
     "annotations",
-    "analyses",
+    "methods",
     "trends",
     "waveform",
-    "calibrations",
+    "calibration",
     "agreement",
     "responses",
-    "reports",
-    "exports",
-    "demo",
-    "api",
+    "report",
+    "beats",
+    "demos",
+    "scripting",
 ]
 
-urlpatterns = [path("", include(f"coweb.{part}.urls")) for part in PARTS]
+urlpatterns = [
+    *(path("", include(f"coweb.pages.{page}.urls")) for page in PAGES),
+    path("", include("coweb.api.urls")),
+]

@@ -12,8 +12,8 @@ from PIL import Image
 from playwright.sync_api import Page
 
 from tests.coweb import browsing
-from tests.coweb.demo.following import follow, load_demos, open_study
 from tests.coweb.live import Installation
+from tests.coweb.workflows.demos.following import follow, load_demos, open_study
 
 IMAGES = Path(__file__).parent / "images"
 

@@ -1,0 +1,1 @@
+"""The REST API, on the same workflows and results as the pages."""

@@ -5,8 +5,8 @@ from django.http import HttpRequest
 from ninja.security import HttpBearer
 
 from coweb.api.errors import RefusalError
-from coweb.api.models import Token
-from coweb.api.tokens import count_request, find_token
+from coweb.records.api.models import Token
+from coweb.workflows.tokens import count_request, find_token
 
 
 class PersonalToken(HttpBearer):

@@ -5,16 +5,16 @@ from uuid import UUID
 from django.http import HttpRequest
 from pydantic import Field
 
-from coweb.analyses.current import analyses_of
-from coweb.analyses.models import Analysis
 from coweb.api.errors import RefusalError, invalid
-from coweb.api.schemas import Asked
-from coweb.jobs.models import Job
-from coweb.recordings.models import Recording
-from coweb.sharing.access import get_readable
+from coweb.api.schemas import QuerySchema
+from coweb.records.analyses.current import analyses_of
+from coweb.records.analyses.models import Analysis
+from coweb.records.jobs.models import Job
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_readable
 
 
-class OfChannel(Asked):
+class OfChannel(QuerySchema):
     channel: int | None = Field(None, description="The number of a pressure channel. By default, the first.")
 
 

@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from ninja import errors
 from pydantic import BaseModel, Field
 
-from coweb.jobs.runner import DISK_FULL
+from coweb.workflows.jobs.runner import DISK_FULL
 from estimation.errors import InputError
 
 # For each status: its code, and what is said where nothing more is known.

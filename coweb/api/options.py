@@ -8,16 +8,16 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from pydantic import create_model
 
-from coweb.agreement.left_out import LeftOut
-from coweb.analyses.current import analyses_in
-from coweb.analyses.models import Analysis
 from coweb.api.channel import analyses_on
 from coweb.api.errors import RefusalError
-from coweb.api.schemas import Asked
-from coweb.exports.tables import Table
-from coweb.recordings.models import Recording
-from coweb.sharing.access import get_readable
-from coweb.studies.models import Study
+from coweb.api.schemas import QuerySchema
+from coweb.display.tables import Table
+from coweb.records.analyses.current import analyses_in
+from coweb.records.analyses.models import Analysis
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_readable
+from coweb.records.studies.models import Study
+from coweb.results.agreement.left_out import LeftOut
 
 
 def query_for(options: Any, **described: Any) -> Any:
@@ -25,10 +25,10 @@ def query_for(options: Any, **described: Any) -> Any:
     parameters: dict[str, Any] = {
         each.name: (Annotated[each.type, described.get(each.name)], each.default) for each in fields(options)
     }
-    return create_model("Options", __base__=Asked, **parameters)
+    return create_model("Options", __base__=QuerySchema, **parameters)
 
 
-def options_in(query: Asked, options: Any) -> Any:
+def options_in(query: QuerySchema, options: Any) -> Any:
     return options(**{each.name: getattr(query, each.name) for each in fields(options)})
 
 

@@ -7,18 +7,18 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from pydantic import Field, create_model
 
-from coweb.api.schemas import Answer, Asked
+from coweb.api.schemas import QuerySchema, ResponseSchema
 
 
-class Paging(Asked):
+class Paging(QuerySchema):
     limit: int = Field(100, ge=1, le=1000, description="The most items to give.")
     offset: int = Field(0, ge=0, le=1_000_000_000, description="How many items to pass over.")
 
 
-def paged(item: type[Answer]) -> type[Answer]:
+def paged(item: type[ResponseSchema]) -> type[ResponseSchema]:
     return create_model(
         item.__name__.removesuffix("Out") + "Page",
-        __base__=Answer,
+        __base__=ResponseSchema,
         items=list[item],  # type: ignore[valid-type]
         count=(int, Field(description="Of all pages together.")),
         next=(str | None, Field(description="The address of the next page, if there is one.")),

@@ -11,9 +11,9 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import Model
 from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationInfo, create_model, field_validator
 
-from coweb.analyses.references import SOURCES
 from coweb.api.errors import invalid
-from coweb.records import positive
+from coweb.records.base import positive
+from coweb.results.references import SOURCES
 from estimation.calibration import SCHEMES, TECHNIQUES
 from estimation.methods import METHODS
 
@@ -51,7 +51,7 @@ class Body(BaseModel):
         return self.model_dump(exclude_unset=True)
 
 
-class Asked(BaseModel):
+class QuerySchema(BaseModel):
     """The parameters in an address. A route takes them all as one argument, named `query`."""
 
     model_config = ConfigDict(allow_inf_nan=False)
@@ -71,7 +71,7 @@ class BlankAsNull(BaseModel):
         )
 
 
-class Answer(BlankAsNull):
+class ResponseSchema(BlankAsNull):
     """Every field is always there. One that also extends a `Body` names that base first."""
 
     model_config = ConfigDict(
@@ -85,7 +85,7 @@ class Answer(BlankAsNull):
     )
 
 
-class Stored(Answer):
+class Stored(ResponseSchema):
     id: UUID
     created_at: datetime
 

@@ -10,26 +10,25 @@ import pandas as pd
 from django.http import HttpRequest, StreamingHttpResponse
 from pydantic import Field, model_validator
 
-from coweb.api.schemas import Answer, Asked
-from coweb.api.wire import as_json
-from coweb.exports.beats import parquet_file
-from coweb.exports.downloads import CONTENT_TYPES, download
-from coweb.exports.labels import label_of, labelled
-from coweb.exports.spreadsheets import as_text
-from coweb.exports.tables import Column, Table
-from coweb.sharing.access import user_of
-from coweb.studies.models import Study
+from coweb.api.schemas import QuerySchema, ResponseSchema
+from coweb.api.strict_json import as_json
+from coweb.display.spreadsheets import as_text, parquet_file
+from coweb.display.tables import Column, Table
+from coweb.pages.downloads import CONTENT_TYPES, download
+from coweb.records.sharing.access import user_of
+from coweb.records.studies.models import Study
+from coweb.results.labels import label_of, labelled
 from estimation.analysis.results import csv_pieces
 
 _CELLS_AT_ONCE = 200_000
 _UNITS_IN_LETTERS = str.maketrans({"%": "pct", "°": "deg", "µ": "u", "²": "2"})
 
 
-class Formatted(Asked):
+class Formatted(QuerySchema):
     format: Literal["json", "csv", "parquet"] = "json"
 
 
-class InRange(Asked):
+class InRange(QuerySchema):
     start_s: float | None = Field(None, description="From this time. By default, from the start.")
     end_s: float | None = Field(None, description="Up to but without this time. By default, to the end.")
 
@@ -44,7 +43,7 @@ class InRange(Asked):
         return -inf if self.start_s is None else self.start_s, inf if self.end_s is None else self.end_s
 
 
-class TableOut(Answer):
+class TableOut(ResponseSchema):
     title: str = Field(description="Says “simulated” or “in-sample” where that holds.")
     notes: list[str]
     columns: dict[str, str] = Field(description="The name of each column, in order, with its heading.")

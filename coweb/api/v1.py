@@ -13,7 +13,7 @@ from ninja.operation import Operation
 from coweb.api.authentication import PersonalToken
 from coweb.api.description import completed
 from coweb.api.errors import REFUSALS, RefusalError
-from coweb.api.wire import NullForMissing, StrictParser, refusing_unknown_parameters
+from coweb.api.strict_json import NullForMissing, StrictParser, refusing_unknown_parameters
 
 # The modules of `routes`, in the order in which the description shows them.
 ROUTES = [

@@ -11,7 +11,7 @@ def run(options: Namespace) -> None:
     if options.file.exists():
         raise InputError(f"{options.file} exists already. Give a new name, such as one with the date in it.")
     open_installation(options)
-    from coweb.operations.backups import back_up
+    from coweb.workflows.archives.backups import back_up
 
     with progress_bar("Backing up") as progress:
         lost = back_up(options.file, progress)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from coweb.cli.opening import open_file, pairs, progress_bar, warn, with_flag
 from coweb.cli.printing import print_table
-from coweb.pages.numbers import number
+from coweb.display.numbers import number
 from estimation.analysis import AnalysisResult, analyse_recording, check_settings
 from estimation.analysis.results import csv_pieces, with_estimates
 from estimation.analysis.selection import focus_on, number_of, pressure_numbers

@@ -7,7 +7,7 @@ from typing import Any
 
 from coweb.cli.opening import open_file, warn
 from coweb.cli.printing import print_table
-from coweb.pages.numbers import duration, number
+from coweb.display.numbers import duration, number
 from estimation.channel import Channel
 
 

@@ -9,7 +9,7 @@ from django.core.management import call_command
 from django.db import OperationalError, connection
 
 from coweb.installation import PACKAGE, data_folder
-from coweb.operations import schema
+from coweb.workflows.archives import schema
 from estimation.errors import InputError
 
 

@@ -14,8 +14,8 @@ def run(options: Namespace) -> None:
     migrate()
     from django.conf import settings
 
-    from coweb.labs import passwords
-    from coweb.labs.models import User
+    from coweb.records.labs.models import User
+    from coweb.workflows.labs import passwords
 
     user = User.objects.filter(email=options.email.strip().lower()).first()
     if user is None:

@@ -14,7 +14,7 @@ def run(options: Namespace) -> None:
     migrate()
     from django.conf import settings
 
-    from coweb.operations.backups import restore
+    from coweb.workflows.archives.backups import restore
 
     with progress_bar("Restoring") as progress:
         restore(options.file, progress)

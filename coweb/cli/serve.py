@@ -13,7 +13,7 @@ from typing import Any
 import waitress
 
 from coweb.cli.installation import migrate, open_installation
-from coweb.operations.limits import REQUEST_GB
+from coweb.workflows.archives.limits import REQUEST_GB
 from estimation.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -103,7 +103,7 @@ def server_options(host: str) -> dict[str, Any]:
 def _announce(host: str, port: int) -> None:
     from django.conf import settings
 
-    from coweb.labs.first_account import setup_path
+    from coweb.workflows.labs.first_account import setup_path
 
     name = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     address = settings.PUBLIC_URL or f"http://{name}:{port}"

@@ -7,14 +7,14 @@ import time
 from argparse import Namespace
 
 from coweb.cli.installation import open_installation
-from coweb.operations import schema
+from coweb.workflows.archives import schema
 
 
 def run(options: Namespace) -> None:
     if options.child:
         threading.Thread(target=_end_with_parent, daemon=True).start()
     open_installation(options)
-    from coweb.jobs.models import Job, Worker
+    from coweb.records.jobs.models import Job, Worker
 
     if options.check:
         if not Worker.any_alive(on_this_machine=True):
@@ -22,7 +22,7 @@ def run(options: Namespace) -> None:
         return
     if not options.child:
         _wait_for_migrations()
-    from coweb.jobs.worker import work
+    from coweb.workflows.jobs.worker import work
 
     work([Job.Lane.SHORT] if options.short_only else Job.Lane.values)
 

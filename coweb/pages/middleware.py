@@ -7,7 +7,7 @@ from django.shortcuts import render
 from django.utils.cache import patch_cache_control
 from django.utils.deprecation import MiddlewareMixin
 
-from coweb.jobs.runner import DISK_FULL, is_disk_full
+from coweb.workflows.jobs.runner import DISK_FULL, is_disk_full
 from estimation.errors import InputError
 
 Handler = Callable[[HttpRequest], HttpResponse]

@@ -5,8 +5,8 @@ from typing import Any
 from django import template
 from django.urls import reverse
 
-from coweb.charts.figure import Figure, to_json
-from coweb.pages import numbers
+from coweb.display import numbers
+from coweb.display.charts.figure import Figure, to_json
 
 register = template.Library()
 register.filter("number", numbers.number)

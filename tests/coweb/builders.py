@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from coweb.calibrations.actions import calibrate_sites
-from coweb.jobs.models import Job
-from coweb.jobs.runner import run_here
-from coweb.recordings.actions import add_recording
-from coweb.recordings.originals import keep
+from coweb.records.jobs.models import Job
+from coweb.records.recordings.originals import keep
+from coweb.workflows.calibrating.actions import calibrate_sites
+from coweb.workflows.jobs.runner import run_here
+from coweb.workflows.recordings.actions import add_recording
 from estimation.simulation import Infusion, Scenario, Subject, simulate
 
 RATE_HZ = 125

@@ -3,11 +3,12 @@
 import pytest
 from django.test import Client
 
-from coweb.jobs import queue
-from coweb.labs.models import Lab, Membership, User
-from coweb.studies.models import Study, Subject
+from coweb.records.jobs import queue
+from coweb.records.labs.models import Lab, Membership, User
+from coweb.records.studies.models import Study, Subject
 from tests.coweb import browsing
 from tests.coweb.builders import analysed, pressure_csv
+from tests.coweb.known_studies import add_subject, cohort, references, rested, second  # noqa: F401
 from tests.coweb.live import OWNER, Installation
 
 

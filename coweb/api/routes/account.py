@@ -6,30 +6,30 @@ from django.http import HttpRequest
 from ninja import Router
 
 from coweb.api.authentication import token_of
-from coweb.api.schemas import Answer, one_of
-from coweb.labs.models import Membership
+from coweb.api.schemas import ResponseSchema, one_of
+from coweb.records.labs.models import Membership
 
 router = Router()
 RoleInLab: Any = one_of(Membership.Role.values)
 
 
-class UserOut(Answer):
+class UserOut(ResponseSchema):
     name: str
     email: str
 
 
-class LabOut(Answer):
+class LabOut(ResponseSchema):
     id: UUID
     name: str
 
 
-class TokenOut(Answer):
+class TokenOut(ResponseSchema):
     name: str
     can_write: bool
     expires_at: datetime
 
 
-class MeOut(Answer):
+class MeOut(ResponseSchema):
     user: UserOut
     lab: LabOut
     role: RoleInLab

@@ -1,27 +1,27 @@
 from collections.abc import Iterable
 from dataclasses import asdict, replace
-from typing import Any, Literal
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Query, Router
 from pydantic import Field
 
-from coweb.agreement.assessment import Assessment, assess
-from coweb.agreement.captions import Captions
-from coweb.agreement.options import PAIRINGS, Options
-from coweb.agreement.tables import tables_of
-from coweb.analyses.models import Analysis
 from coweb.api.errors import RefusalError, invalid
 from coweb.api.naming import address_of_one, id_of, named
 from coweb.api.options import SCOPES, InScope, chosen_table, options_in, query_for
-from coweb.api.schemas import Answer
+from coweb.api.schemas import ResponseSchema, one_of
 from coweb.api.tabular import AS_TABLE, Formatted, table_response
-from coweb.exports.tables import Column
+from coweb.display.tables import Column
+from coweb.records.analyses.models import Analysis
+from coweb.results.agreement.assessment import Assessment, assess
+from coweb.results.agreement.captions import Captions
+from coweb.results.agreement.options import PAIRINGS, Options
+from coweb.results.agreement.tables import TABLES, tables_of
 from estimation.agreement import LIMITS
 
 router = Router()
-TableName = Literal["statistics", "league", "breakdown", "sites", "valve", "pairs", "changes", "cumulative"]
+TableName: Any = one_of(TABLES)
 Interval = tuple[float | None, float | None] | None
 
 AgreementQuery: Any = query_for(
@@ -51,7 +51,7 @@ AgreementQuery: Any = query_for(
 class AgreementTableQuery(Formatted, AgreementQuery): ...
 
 
-class TrendingOut(Answer):
+class TrendingOut(ResponseSchema):
     changes: int
     four_quadrant_concordance_pct: float | None
     polar_concordance_pct: float | None
@@ -60,12 +60,12 @@ class TrendingOut(Answer):
     polar_upper_deg: float | None
 
 
-class LeftOutOut(Answer):
+class LeftOutOut(ResponseSchema):
     recording_id: UUID
     reason: str
 
 
-class AgreementOut(Answer):
+class AgreementOut(ResponseSchema):
     """Differences are estimate minus reference. A figure that cannot be had is null; `notes` says why."""
 
     title: str

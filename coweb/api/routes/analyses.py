@@ -6,20 +6,20 @@ from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import Field
 
-from coweb.analyses import actions
 from coweb.api.errors import invalid
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.routes.jobs import JobOut
-from coweb.api.schemas import Answer, Body, Id, MethodName, Parameters, Stored, example
-from coweb.jobs.models import Job
-from coweb.recordings.models import Recording
-from coweb.sharing.access import get_editable, get_readable, user_of
+from coweb.api.schemas import Body, Id, MethodName, Parameters, ResponseSchema, Stored, example
+from coweb.records.jobs.models import Job
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_editable, get_readable, user_of
+from coweb.workflows.analysing import actions
 from estimation.methods import METHODS
 
 router = Router()
 
 
-class ParameterOut(Answer):
+class ParameterOut(ResponseSchema):
     name: str
     label: str
     unit: str | None
@@ -30,7 +30,7 @@ class ParameterOut(Answer):
     help: str | None
 
 
-class MethodOut(Answer):
+class MethodOut(ResponseSchema):
     name: str
     title: str
     citation: str

@@ -8,13 +8,13 @@ from ninja import Body as InBody
 from ninja import Query, Router
 from pydantic import Field
 
-from coweb.annotations import actions
-from coweb.annotations.models import Annotation, Exclusion, Infusion, Note, Period, Reference
 from coweb.api.naming import address_of_one, id_of, named
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.schemas import Body, Stored, TechniqueName, changes_to, example, filled, one_of
-from coweb.recordings.models import Recording
-from coweb.sharing.access import get_editable, get_readable, user_of
+from coweb.records.annotations.models import Annotation, Exclusion, Infusion, Note, Period, Reference
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_editable, get_readable, user_of
+from coweb.workflows.annotations import actions
 
 router = Router()
 ReferenceUse: Any = one_of(Reference.Use.values)

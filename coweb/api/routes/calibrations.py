@@ -5,17 +5,15 @@ from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Query, Router
 from pydantic import AliasPath, Field
 
-from coweb.analyses.models import Analysis
-from coweb.analyses.references import references_of
 from coweb.api.channel import analyses_on
 from coweb.api.errors import invalid
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.routes.jobs import JobOut
 from coweb.api.schemas import (
-    Answer,
     Body,
     Id,
     MethodName,
+    ResponseSchema,
     SchemeName,
     SourceName,
     Stored,
@@ -23,13 +21,15 @@ from coweb.api.schemas import (
     one_of,
 )
 from coweb.api.tabular import AS_TABLE, Formatted, plain_table, table_response
-from coweb.calibrations import actions
-from coweb.calibrations.advice import outdated, stretches_needing_a_reference
-from coweb.calibrations.fitting import Outcome
-from coweb.calibrations.models import Calibration, StudyCalibration
-from coweb.recordings.models import Recording
-from coweb.sharing.access import get_editable, get_readable, user_of
-from coweb.studies.models import Study
+from coweb.records.analyses.models import Analysis
+from coweb.records.calibrations.models import Calibration, StudyCalibration
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_editable, get_readable, user_of
+from coweb.records.studies.models import Study
+from coweb.results.calibration.advice import outdated, stretches_needing_a_reference
+from coweb.results.references import references_of
+from coweb.workflows.calibrating import actions
+from coweb.workflows.calibrating.fitting import Outcome
 from estimation.calibration import Choice
 from estimation.calibration.choice import RULES
 from estimation.calibration.explanation import explain
@@ -100,12 +100,12 @@ class CalibrationOut(Stored):
     )
 
 
-class OutcomeOut(Answer):
+class OutcomeOut(ResponseSchema):
     items: list[CalibrationOut] = Field(validation_alias="records")
     refusals: list[str] = Field(description="Why some methods or channels could not be calibrated.")
 
 
-class FeatureOut(Answer):
+class FeatureOut(ResponseSchema):
     """A slope is the percent change in flow for 1% in the feature."""
 
     name: str
@@ -119,7 +119,7 @@ class FeatureOut(Answer):
     unit: str
 
 
-class AccountOut(Answer):
+class AccountOut(ResponseSchema):
     """One account of how flow follows the pulse, with its weight before and after the references."""
 
     name: str
@@ -128,21 +128,21 @@ class AccountOut(Answer):
     weight: float
 
 
-class LearnedOut(Answer):
+class LearnedOut(ResponseSchema):
     features: list[FeatureOut]
     accounts: list[AccountOut]
     independent_references: float
     scatter_pct: float
 
 
-class AdviceOut(Answer):
+class AdviceOut(ResponseSchema):
     start_s: float
     end_s: float
     band_pct: float | None
     reason: str
 
 
-class ReviewOut(Answer):
+class ReviewOut(ResponseSchema):
     is_outdated: bool = Field(description="The references have changed since it was made.")
     learned: LearnedOut | None = Field(description="Only a Bayesian calibration, as of `fused`, has this.")
     needs_references: list[AdviceOut] = Field(description="Stretches far from the calibrated states.")

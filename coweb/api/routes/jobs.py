@@ -9,10 +9,10 @@ from pydantic import Field, computed_field
 from coweb.api.errors import RefusalError
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.schemas import Stored, one_of
-from coweb.jobs import queue
-from coweb.jobs.models import Job
-from coweb.sharing.access import get_editable, get_readable
-from coweb.studies.models import Study
+from coweb.records.jobs import queue
+from coweb.records.jobs.models import Job
+from coweb.records.sharing.access import get_editable, get_readable
+from coweb.records.studies.models import Study
 
 router = Router()
 JobState: Any = one_of(Job.State.values)

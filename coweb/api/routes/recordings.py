@@ -9,17 +9,16 @@ from ninja import Body as InBody
 from ninja import Query, Router
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
-from coweb.annotations.actions import set_clock
-from coweb.api.binning import add_bin_routes
+from coweb.api.deleting import add_bin_routes
 from coweb.api.errors import invalid
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.routes.jobs import JobOut
 from coweb.api.schemas import (
-    Answer,
     Body,
     Id,
     MethodName,
     Parameters,
+    ResponseSchema,
     Stored,
     TechniqueName,
     changes_to,
@@ -27,12 +26,14 @@ from coweb.api.schemas import (
     filled,
     one_of,
 )
-from coweb.calibrations.actions import CHANNEL_SETTINGS, set_reference_channel
-from coweb.recordings import actions, views
-from coweb.recordings.models import Channel, Recording
-from coweb.recordings.moving import move
-from coweb.sharing.access import get_editable, get_readable, user_of
-from coweb.studies.models import Study
+from coweb.pages.recordings import views
+from coweb.records.recordings.models import Channel, Recording
+from coweb.records.sharing.access import get_editable, get_readable, user_of
+from coweb.records.studies.models import Study
+from coweb.workflows.annotations.actions import set_clock
+from coweb.workflows.calibrating.actions import CHANNEL_SETTINGS, set_reference_channel
+from coweb.workflows.recordings import actions
+from coweb.workflows.recordings.moving import move
 from estimation.channel import SITES, Role
 
 router = Router()
@@ -67,7 +68,7 @@ class ChannelIn(Body):
     offset: float | None = None
 
 
-class ChannelOut(ChannelIn, Answer):
+class ChannelOut(ChannelIn, ResponseSchema):
     name: str
     unit: str | None = Field(description="As the file gives it.")
     rate_hz: float | None = Field(description="Null for readings at uneven times.")
@@ -75,14 +76,14 @@ class ChannelOut(ChannelIn, Answer):
     mean: float | None = Field(description="In the file's unit.")
 
 
-class OriginalOut(Answer):
+class OriginalOut(ResponseSchema):
     id: UUID
     name: str
     sha256: str
     size_bytes: int
 
 
-class QuestionOut(Answer):
+class QuestionOut(ResponseSchema):
     key: str = Field(description="The answer goes under this key.")
     prompt: str
     unit: str | None

@@ -1,4 +1,4 @@
-from typing import Any, Literal
+from typing import Any
 
 from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Query, Router
@@ -7,15 +7,16 @@ from pydantic import Field
 from coweb.api.errors import RefusalError
 from coweb.api.naming import address_of_one, id_of, named
 from coweb.api.options import SCOPES, InScope, chosen_table, options_in, query_for
+from coweb.api.schemas import one_of
 from coweb.api.tabular import AS_TABLE, Formatted, table_response
-from coweb.responses.captions import Captions
-from coweb.responses.measures import OF_THE_PULSE
-from coweb.responses.options import WINDOWS, Options
-from coweb.responses.results import responses_of
-from coweb.responses.tables import tables_of
+from coweb.results.responses.captions import Captions
+from coweb.results.responses.measures import OF_THE_PULSE
+from coweb.results.responses.options import WINDOWS, Options
+from coweb.results.responses.results import responses_of
+from coweb.results.responses.tables import TABLES, tables_of
 
 router = Router()
-TableName = Literal["values", "periods", "steps", "groups", "doses", "baseline"]
+TableName: Any = one_of(TABLES)
 
 ResponseOptions: Any = query_for(
     Options,

@@ -8,16 +8,15 @@ from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Query, Router
 from pydantic import Field
 
-from coweb.analyses.estimates import Estimate, Scale, estimates_of, first_choice
-from coweb.analyses.models import Analysis
-from coweb.analyses.references import measured_beats, measured_values
-from coweb.analyses.tables import beats_of
 from coweb.api.channel import OfChannel, readable_analysis
 from coweb.api.schemas import MethodName, SourceName
 from coweb.api.tabular import AS_TABLE, Formatted, InRange, plain_table, table_response
-from coweb.calibrations.fitting import require_method
-from coweb.charts.thinning import moving_mean
-from coweb.exports.beats import beats_table
+from coweb.display.charts.thinning import moving_mean
+from coweb.records.analyses.models import Analysis
+from coweb.records.analyses.tables import beats_of
+from coweb.results.beats import beats_table
+from coweb.results.estimates import Estimate, Scale, estimates_of, first_choice, require_method
+from coweb.results.references import measured_beats, measured_values
 from estimation.calibration.body_size import cardiac_index
 
 router = Router()

@@ -7,15 +7,15 @@ from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import Field
 
-from coweb.analyses.actions import set_study_parameters
 from coweb.api.authentication import token_of
-from coweb.api.binning import add_bin_routes
+from coweb.api.deleting import add_bin_routes
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.schemas import Body, Parameters, Stored, changes_to, example, filled, one_of
-from coweb.labs.models import User
-from coweb.sharing.access import editable_labs, get_editable, get_readable, readable_studies, user_of
-from coweb.studies.actions import save_study
-from coweb.studies.models import Study
+from coweb.records.labs.models import User
+from coweb.records.sharing.access import editable_labs, get_editable, get_readable, readable_studies, user_of
+from coweb.records.studies.models import Study
+from coweb.workflows.analysing.actions import set_study_parameters
+from coweb.workflows.studies import save_study
 
 router = Router()
 StudyKind: Any = one_of(Study.Kind.values)

@@ -5,12 +5,12 @@ from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import Field
 
-from coweb.api.binning import add_bin_routes
+from coweb.api.deleting import add_bin_routes
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.schemas import Body, Stored, changes_to, example, filled, one_of
-from coweb.sharing.access import get_editable, get_readable, user_of
-from coweb.studies.actions import new_subject, save_subject
-from coweb.studies.models import Study, Subject
+from coweb.records.sharing.access import get_editable, get_readable, user_of
+from coweb.records.studies.models import Study, Subject
+from coweb.workflows.studies import save_subject, unsaved_subject
 from estimation.species import SPECIES
 
 router = Router()
@@ -44,7 +44,7 @@ def list_subjects(request: HttpRequest, study_id: UUID, query: Query[Paging]) ->
 
 @router.post("/studies/{uuid:study_id}/subjects", response={201: SubjectOut})
 def create_subject(request: HttpRequest, study_id: UUID, body: SubjectIn) -> Subject:
-    subject = new_subject(get_editable(request, Study, study_id))
+    subject = unsaved_subject(get_editable(request, Study, study_id))
     return save_subject(filled(subject, body.given()), by=user_of(request))
 
 

@@ -11,14 +11,14 @@ from coweb.api.paging import Paging, page_of, paged
 from coweb.api.routes.jobs import JobOut
 from coweb.api.routes.recordings import ALL_OF, QuestionOut
 from coweb.api.routes.subjects import SpeciesName
-from coweb.api.schemas import Answer, Asked, BlankAsNull, Body, Id, Stored, example, one_of
-from coweb.api.wire import refuse_unknown
-from coweb.recordings.models import Recording
-from coweb.sharing.access import get_editable, get_readable, user_of
-from coweb.studies.models import Study
-from coweb.uploads import actions
-from coweb.uploads.models import Proposal, Upload
-from coweb.uploads.receiving import Announced, pieces_of
+from coweb.api.schemas import BlankAsNull, Body, Id, QuerySchema, ResponseSchema, Stored, example, one_of
+from coweb.api.strict_json import refuse_unknown
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_editable, get_readable, user_of
+from coweb.records.studies.models import Study
+from coweb.records.uploads.models import Proposal, Upload
+from coweb.workflows.uploading import actions
+from coweb.workflows.uploading.receiving import Announced, pieces_of
 
 router = Router()
 UploadState: Any = one_of(Upload.State.values)
@@ -61,7 +61,7 @@ class ResumableIn(Choices):
     files: list[FileIn] = Field(min_length=1)
 
 
-class FileOut(FileIn, Answer):
+class FileOut(FileIn, ResponseSchema):
     number: int
     received_bytes: int
 
@@ -75,7 +75,7 @@ class ProposalPatch(Body):
     answer: str | None = Field(None, description="To its question. The files are then looked through again.")
 
 
-class ProposalOut(Answer):
+class ProposalOut(ResponseSchema):
     """What some of the files seem to be, and what coweb would make of them."""
 
     id: UUID
@@ -104,7 +104,7 @@ class UploadOut(Stored):
     )
 
 
-class Offset(Asked):
+class Offset(QuerySchema):
     offset_bytes: int = Field(
         ge=0, description="Where this chunk begins: at most the file's `received_bytes`."
     )

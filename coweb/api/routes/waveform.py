@@ -8,17 +8,17 @@ from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Query, Router
 from pydantic import Field
 
-from coweb.analyses.tables import beats_of
 from coweb.api.channel import OfChannel, readable_analysis
 from coweb.api.errors import invalid
 from coweb.api.routes.analyses import LineCorrection
-from coweb.api.schemas import Answer, one_of
+from coweb.api.schemas import ResponseSchema, one_of
 from coweb.api.tabular import AS_TABLE, Formatted, InRange, plain_table, table_response
-from coweb.recordings.models import Recording
-from coweb.sharing.access import get_readable
-from coweb.waveform.curves import MOST_SAMPLES_READ
-from coweb.waveform.line import variation_of
-from coweb.waveform.pressure import Pressure, pressure_channels
+from coweb.records.analyses.tables import beats_of
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_readable
+from coweb.results.waveform.curves import MOST_SAMPLES_READ
+from coweb.results.waveform.line import variation_of
+from coweb.results.waveform.pressure import Pressure, pressure_channels
 from estimation.beats.line import STRETCHES, VERDICTS
 from estimation.errors import InputError
 
@@ -30,7 +30,7 @@ StretchKind: Any = one_of(STRETCHES)
 class WaveformQuery(Formatted, InRange, OfChannel): ...
 
 
-class FlushOut(Answer):
+class FlushOut(ResponseSchema):
     start_s: float
     end_s: float
     natural_hz: float | None
@@ -39,13 +39,13 @@ class FlushOut(Answer):
     reason: str | None = Field(description="Why it could not be measured.")
 
 
-class StretchOut(Answer):
+class StretchOut(ResponseSchema):
     start_s: float
     end_s: float
     kind: StretchKind
 
 
-class LineOut(Answer):
+class LineOut(ResponseSchema):
     verdict: Verdict
     summary: str
     natural_hz: float | None = Field(description="The median of the flushes that could be measured.")
@@ -55,12 +55,12 @@ class LineOut(Answer):
     correction: LineCorrection | None = Field(description="In force. Set it by analysing again.")
 
 
-class WithheldOut(Answer):
+class WithheldOut(ResponseSchema):
     reason: str
     beats_pct: float
 
 
-class VariationOut(Answer):
+class VariationOut(ResponseSchema):
     ppv_pct: float | None
     svv_pct: float | None
     breath_rate_per_min: float | None

@@ -8,8 +8,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
-from coweb.api.tokens import create_token
 from coweb.api.v1 import api
+from coweb.workflows.tokens import create_token
 
 ROOT = "/api/v1"
 HOSTILE = """Rest "a" 'b' $(echo c) `echo d` \\ <b>&x=1"""

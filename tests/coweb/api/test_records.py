@@ -4,8 +4,8 @@ import hashlib
 
 import pytest
 
-from coweb.recordings.models import Recording
-from coweb.studies.models import Study, Subject
+from coweb.records.recordings.models import Recording
+from coweb.records.studies.models import Study, Subject
 from tests.coweb.api.calling import ROOT, Caller, description
 from tests.coweb.builders import pressure_csv, processed, run_jobs, uploaded
 

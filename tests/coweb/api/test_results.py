@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from coweb.api import tabular
-from coweb.exports.tables import Column
-from coweb.studies.models import Study, Subject
-from coweb.waveform import curves
+from coweb.display.tables import Column
+from coweb.records.studies.models import Study, Subject
+from coweb.results.waveform import curves
 from tests.coweb.api.calling import Caller
 from tests.coweb.builders import analysed, pressure_csv, run_jobs, simulated
 

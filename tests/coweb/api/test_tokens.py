@@ -6,9 +6,9 @@ import pytest
 from django.test import Client
 from django.utils import timezone
 
-from coweb.api.models import Token
-from coweb.labs.models import Membership
-from coweb.studies.models import Study
+from coweb.records.api.models import Token
+from coweb.records.labs.models import Membership
+from coweb.records.studies.models import Study
 from tests.coweb.api.calling import ROOT, Caller, client_for
 
 

@@ -2,8 +2,8 @@ import hashlib
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from coweb.recordings.models import Original, Recording
-from coweb.studies.models import Study, Subject
+from coweb.records.recordings.models import Original, Recording
+from coweb.records.studies.models import Study, Subject
 from tests.coweb.api.calling import ROOT
 from tests.coweb.builders import pressure_csv, run_jobs, uploaded
 

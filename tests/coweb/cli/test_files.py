@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from coweb.analyses.estimates import full_table
 from coweb.cli import main
+from coweb.results.estimates import full_table
 from tests.coweb.builders import calibrated, pressure_csv, simulated
 
 

@@ -4,7 +4,7 @@ import pytest
 from django.conf import settings
 from django.db import transaction
 
-from coweb.labs.models import User
+from coweb.records.labs.models import User
 from tests.coweb.routes.world import build
 
 

@@ -8,9 +8,9 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 
-from coweb.recordings.models import Recording
-from coweb.sharing.bin import put_in_bin
-from coweb.studies.models import Study
+from coweb.records.recordings.models import Recording
+from coweb.records.studies.models import Study
+from coweb.workflows.bin import put_in_bin
 from tests.coweb.api.calling import client_for, content_of, example_request, operations
 from tests.coweb.routes.discovery import all_routes
 from tests.coweb.routes.rules import CAST, FORBIDDEN, HIDDEN, OK, RULES, SIGN_IN, rule_for

@@ -6,9 +6,9 @@ from functools import partial
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from coweb.operations.exporting import finished_archive
-from coweb.sharing.bin import put_in_bin
-from coweb.studies.models import Study, Subject
+from coweb.records.studies.models import Study, Subject
+from coweb.workflows.archives.exporting import finished_archive
+from coweb.workflows.bin import put_in_bin
 from tests.coweb.api.calling import client_for, description, example_request
 from tests.coweb.builders import analysed, pressure_csv
 from tests.coweb.routes.discovery import all_routes

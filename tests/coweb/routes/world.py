@@ -5,18 +5,18 @@ import io
 import pandas as pd
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from coweb.annotations import actions as annotating
-from coweb.annotations.models import Exclusion, Infusion, Note, Period, Reference
-from coweb.api.tokens import create_token
-from coweb.calibrations.actions import calibrate_sites
-from coweb.labs import invitations, members, passwords
-from coweb.labs.models import Membership, User
-from coweb.operations.exporting import start_export
-from coweb.recordings.actions import rename
-from coweb.sharing import actions as sharing
-from coweb.sharing.bin import put_in_bin
-from coweb.studies.models import Study, Subject
-from coweb.uploads.actions import upload_files
+from coweb.records.annotations.models import Exclusion, Infusion, Note, Period, Reference
+from coweb.records.labs.models import Membership, User
+from coweb.records.studies.models import Study, Subject
+from coweb.workflows import sharing
+from coweb.workflows.annotations import actions as annotating
+from coweb.workflows.archives.exporting import start_export
+from coweb.workflows.bin import put_in_bin
+from coweb.workflows.calibrating.actions import calibrate_sites
+from coweb.workflows.labs import invitations, members, passwords
+from coweb.workflows.recordings.actions import rename
+from coweb.workflows.tokens import create_token
+from coweb.workflows.uploading.actions import upload_files
 from estimation.calibration import Choice
 from tests.coweb.builders import analysed, pressure_csv, run_jobs, uploaded
 from tests.coweb.live import OWNER

@@ -1,9 +1,0 @@
-from django.urls import path
-
-from coweb.analyses import views
-
-urlpatterns = [
-    path("recordings/<uuid:recording_id>/methods/", views.methods, name="methods"),
-    path("recordings/<uuid:recording_id>/methods/chosen/", views.choose, name="choose_methods"),
-    path("recordings/<uuid:recording_id>/methods/aortic/", views.aortic, name="choose_aortic"),
-]

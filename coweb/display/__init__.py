@@ -1,0 +1,1 @@
+"""Tables, spreadsheets, numbers and Plotly figures. Nothing here knows of the database."""

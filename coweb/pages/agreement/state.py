@@ -1,0 +1,91 @@
+"""What an agreement page shows, as its address holds it."""
+
+from dataclasses import asdict, fields, replace
+
+from django import forms
+from django.http import QueryDict
+
+from coweb.pages.forms import ViewState
+from coweb.results.agreement.assessment import Assessment
+from coweb.results.agreement.options import Options
+from coweb.results.references import SOURCES
+
+_MAIN = ("quantity", "method", "reference", "site", "group", "pairing", "period")
+
+
+class AgreementState(ViewState):
+    """It reads any text as a choice: only `assess` knows which are on offer."""
+
+    quantity = forms.CharField(widget=forms.Select)
+    method = forms.CharField(widget=forms.Select)
+    reference = forms.CharField(label="Against", widget=forms.Select)
+    site = forms.CharField(widget=forms.Select)
+    group = forms.CharField(widget=forms.Select)
+    subject = forms.CharField(widget=forms.Select)
+    pairing = forms.CharField(label="One pair for", widget=forms.Select)
+    period = forms.CharField(label="Periods", widget=forms.Select)
+    section_s = forms.FloatField(label="Length (s)", min_value=1)
+    every_s = forms.FloatField(label="Every (s)", min_value=1)
+    limits = forms.CharField(label="Limits of agreement", widget=forms.Select)
+    percent = forms.BooleanField(label="Differences in percent of the reference")
+    changes = forms.CharField(label="Changes for trending", widget=forms.Select)
+    zone = forms.FloatField(label="Four-quadrant exclusion zone", min_value=0)
+    polar_zone = forms.FloatField(label="Polar exclusion zone", min_value=0)
+    by = forms.CharField(label="Break down by", widget=forms.Select)
+    scheme = forms.CharField(label="Calibration scheme, on the same points", widget=forms.Select)
+    in_sample = forms.BooleanField(label="Keep the calibration points in (in-sample figures)")
+    uncalibrated = forms.BooleanField(label="Leave Modelflow and Hill's formula on their own scale")
+    page = forms.IntegerField(min_value=1, initial=1)  # of the subjects' small plots
+
+    def __init__(self, query: QueryDict) -> None:
+        super().__init__(query, initial=asdict(Options()))
+        self._idle = {"page"}
+        self.state = self.read()
+
+    @property
+    def options(self) -> Options:
+        asked = Options(**{field.name: self.state[field.name] for field in fields(Options)})
+        return replace(asked, every_s=max(asked.every_s, asked.section_s))
+
+    def show(self, assessment: Assessment) -> None:
+        """Take the options in force, and offer only those that make a difference."""
+        options, scope = assessment.options, assessment.scope
+        self.initial = asdict(options) | {
+            name: f"{getattr(options, name):.10g}" for name in ("section_s", "every_s")
+        }
+        for name, choices in assessment.choices.items():
+            self.fields[name].widget.choices = list(choices.items())
+            if len(set(choices) - {""}) < 2 and name not in ("method", "reference") and not self.state[name]:
+                self._idle.add(name)
+        self.fields["method"].widget.choices = _by_readiness(assessment)
+        for name in ("zone", "polar_zone"):
+            self.fields[name].label = f"{self.fields[name].label} ({assessment.change_unit})"
+            self.fields[name].widget.attrs["placeholder"] = "Default"
+        if options.pairing != "sections":
+            self._idle |= {"section_s", "every_s"}
+        if len(scope.recordings) < 2:
+            self._idle.add("by")
+        self._idle |= {name for name in ("site", "period") if len(assessment.choices[name]) < 2}
+
+    def main(self) -> list[forms.BoundField]:
+        return [self[name] for name in (*_MAIN, "section_s", "every_s") if name not in self._idle]
+
+    def further(self) -> list[forms.BoundField]:
+        shown = {*self._idle, *(field.name for field in self.main())}
+        return sorted(
+            (each for each in self if each.name not in shown), key=lambda each: each.widget_type == "checkbox"
+        )
+
+
+def options_in(query: QueryDict) -> Options:
+    """For `assess` with `strict=False`."""
+    return AgreementState(query).options
+
+
+def _by_readiness(assessment: Assessment) -> list[tuple[str, list[tuple[str, str]]]]:
+    scope, groups = assessment.scope, dict[str, list[tuple[str, str]]]()
+    for name, title in assessment.choices["method"].items():
+        is_ready = scope.calibrated[name] or name in scope.on_own_scale
+        group = "References" if name in SOURCES else "Methods" if is_ready else "Not calibrated"
+        groups.setdefault(group, []).append((name, title))
+    return sorted(groups.items())

@@ -1,0 +1,109 @@
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods
+
+from coweb.pages.agreement.state import AgreementState
+from coweb.pages.downloads import requested_export
+from coweb.pages.recordings.choosing import not_analysed
+from coweb.pages.sharing.middleware import open_to_link_holders
+from coweb.records.analyses.current import analyses_in
+from coweb.records.analyses.models import Analysis
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_editable, get_readable, get_results, permissions, user_of
+from coweb.records.studies.models import Study
+from coweb.results.agreement.assessment import Assessment, assess
+from coweb.results.agreement.beat_shapes import beat_shapes
+from coweb.results.agreement.captions import Captions
+from coweb.results.agreement.figures import COURSES_IN_A_FIGURE, Plots
+from coweb.results.agreement.headline import headline
+from coweb.results.agreement.tables import tables_of
+from coweb.workflows.calibrating.holdout import holdout_for
+
+
+@open_to_link_holders
+@require_http_methods(["GET", "HEAD", "POST"])
+def recording_agreement(request: HttpRequest, recording_id: UUID) -> HttpResponseBase:
+    recording = (get_editable if request.method == "POST" else get_results)(request, Recording, recording_id)
+    if not (analyses := analyses_in(recording.study).filter(recording=recording)):
+        return not_analysed(request, recording)
+    assessment, form = _assessed(request, analyses)
+    if request.method == "POST":
+        if holdout := holdout_for(assessment):
+            for refusal in holdout.calibrate_recording(by=user_of(request)):
+                messages.warning(request, refusal)
+        return redirect(request.get_full_path())
+    if request.GET.get("part") == "shapes":
+        get_readable(request, Recording, recording_id)  # these are raw samples
+        return render(request, "agreement/plot.html", {"plot": beat_shapes(assessment)})
+    context = {"recording": recording, "study": recording.study}
+    return _answer(request, "agreement/recording.html", context, assessment, form)
+
+
+@open_to_link_holders
+@require_http_methods(["GET", "HEAD", "POST"])
+def study_agreement(request: HttpRequest, study_id: UUID) -> HttpResponseBase:
+    study = (get_editable if request.method == "POST" else get_results)(request, Study, study_id)
+    # Before the results, so that a job which ends meanwhile still makes the page reload.
+    calibrating = study.calibration_requests.select_related("job").first()
+    assessment, form = _assessed(request, analyses_in(study))
+    job = calibrating.job if calibrating else None
+    if request.method == "POST":
+        if not (job and job.is_active) and (holdout := holdout_for(assessment)):
+            holdout.calibrate_study(by=user_of(request))
+        return redirect(request.get_full_path())
+    without_results = Recording.objects.filter(subject__study=study).exclude(analyses__is_current=True)
+    context = {"study": study, "job": job, "without_results": without_results.count()}
+    return _answer(request, "agreement/study.html", context, assessment, form)
+
+
+def _assessed(request: HttpRequest, analyses: Iterable[Analysis]) -> tuple[Assessment, AgreementState]:
+    form = AgreementState(request.GET)
+    assessment = assess(analyses, form.options, strict=False)
+    form.show(assessment)
+    return assessment, form
+
+
+def _answer(
+    request: HttpRequest, template: str, context: dict[str, Any], assessment: Assessment, form: AgreementState
+) -> HttpResponseBase:
+    asked_for = tables_of(assessment, [request.GET.get("export", "")])
+    if export := requested_export(request, context["study"], asked_for):
+        return export
+    if request.GET.get("part") == "league":
+        return _league(request, assessment)
+    allowed = permissions(request)
+    context |= {"assessment": assessment, "form": form}
+    context["holdout"] = holdout_for(assessment) if allowed["can_edit"] else None
+    if not assessment.problem:
+        context |= _results(assessment, form.state["page"], links=allowed["can_read"])
+    return render(request, template, context)
+
+
+def _league(request: HttpRequest, assessment: Assessment) -> HttpResponse:
+    """It takes as long as all the methods together, so the page fetches it once the answer is on show."""
+    tables = tables_of(assessment, ["league", "league_sites"])
+    return render(request, "agreement/tables.html", {"tables": tables})
+
+
+def _results(assessment: Assessment, page_number: int, links: bool) -> dict[str, Any]:
+    plots = Plots(assessment, links)
+    page = Paginator(plots.course_names, COURSES_IN_A_FIGURE).get_page(page_number)
+    (statistics,) = tables_of(assessment, ["statistics"])
+    return {
+        "captions": Captions(assessment),
+        "headline": headline(assessment),
+        "plots": plots,
+        "course_page": page,
+        "courses": plots.courses(page.number) if len(assessment.pairs) > len(assessment.parts) else None,
+        "tables": tables_of(
+            assessment, ["valve", "sites", *(["breakdown"] if len(assessment.parts) > 1 else [])]
+        ),
+        "statistics": replace(statistics, notes=()),  # the page has them beside the figures they concern
+    }

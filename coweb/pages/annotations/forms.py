@@ -1,0 +1,186 @@
+"""One form for each kind of annotation. Times may be typed as seconds, h:mm:ss or clock time."""
+
+from typing import Any
+
+from django import forms
+
+from coweb.records.annotations.models import Annotation, Exclusion, Infusion, Note, Period, Reference
+from coweb.records.base import positive
+from coweb.records.recordings.models import Recording, technique_choices
+from estimation.errors import InputError
+from estimation.formats.annotations import parse_time
+from estimation.formats.annotations.kinds import period_kind
+
+# For each unit in which a reference may be typed: its label, its field, and the factor to that field.
+_REFERENCE_UNITS = {
+    "L/min": ("CO, L/min", "co_l_min", 1.0),
+    "mL/min": ("CO, mL/min", "co_l_min", 0.001),
+    "mL": ("SV, mL", "sv_ml", 1.0),
+    "µL": ("SV, µL", "sv_ml", 0.001),
+}
+
+
+class TimeField(forms.CharField):
+    recording: Recording
+
+    def __init__(self, label: str, required: bool = True) -> None:
+        super().__init__(
+            label=label, required=required, widget=forms.TextInput({"placeholder": "s or h:mm:ss"})
+        )
+
+    def clean(self, value: Any) -> float | None:
+        if not (text := super().clean(value)):
+            return None
+        try:
+            return parse_time(text, self.recording.started_at, self.recording.duration_s or None)
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from error
+
+
+class AnnotationForm(forms.ModelForm):
+    """Give it an `instance` that has its recording."""
+
+    def __init__(self, data: Any, instance: Annotation, **options: Any) -> None:
+        super().__init__(data, instance=instance, auto_id=f"{instance._meta.model_name}_%s", **options)
+        for field in self.fields.values():
+            if isinstance(field, TimeField):
+                field.recording = instance.recording
+
+
+class ReferenceForm(AnnotationForm):
+    at = TimeField("Time or start")
+    until = TimeField("End, for a span", required=False)
+    value = forms.FloatField(validators=[positive])
+    unit = forms.ChoiceField(choices=[(unit, row[0]) for unit, row in _REFERENCE_UNITS.items()])
+
+    field_order = ("at", "until", "value", "unit")
+
+    class Meta:
+        model = Reference
+        fields = ("technique", "use")
+
+    def __init__(self, data: Any, instance: Reference, **options: Any) -> None:
+        super().__init__(data, instance, **options)
+        # A new one is most likely of the same kind as the one typed last.
+        like = (
+            instance.recording.references.order_by("created_at").last()
+            if instance._state.adding
+            else instance
+        )
+        is_sv = like is not None and like.sv_ml is not None
+        is_rodent = instance.recording.subject.is_rodent
+        unit = (("L/min", "mL"), ("mL/min", "µL"))[is_rodent][is_sv]
+        self.initial.update(unit=unit, technique=like.technique if like else "thermodilution")
+        if like is instance:
+            _, name, factor = _REFERENCE_UNITS[unit]
+            at = instance.start_s if instance.time_s is None else instance.time_s
+            self.initial.update(at=at, until=instance.end_s, value=round(getattr(instance, name) / factor, 9))
+
+    def _post_clean(self) -> None:
+        """The model checks the whole only once each field has been read."""
+        given = self.cleaned_data
+        if not self.errors and given["until"] is not None and given["until"] <= given["at"]:
+            self.add_error("until", "The end must come after the start.")
+        if self.errors:
+            return
+        _, name, factor = _REFERENCE_UNITS[given["unit"]]
+        times = (given["at"], None, None) if given["until"] is None else (None, given["at"], given["until"])
+        self.instance.time_s, self.instance.start_s, self.instance.end_s = times
+        self.instance.co_l_min = self.instance.sv_ml = None
+        setattr(self.instance, name, given["value"] * factor)
+        super()._post_clean()  # type: ignore[misc]
+
+
+class InfusionForm(AnnotationForm):
+    start_s = TimeField("Start")
+    end_s = TimeField("End, if known", required=False)
+
+    class Meta:
+        model = Infusion
+        fields = ("drug", "rate", "unit", "start_s", "end_s", "is_bolus")
+        labels = {"rate": "Rate or dose", "is_bolus": "Bolus"}
+        widgets = {"unit": forms.TextInput({"placeholder": "such as µg/kg/min"})}
+
+    def __init__(self, data: Any, instance: Infusion, **options: Any) -> None:
+        super().__init__(data, instance, **options)
+        # A new one is most likely the next dose of the drug typed last.
+        last = instance.recording.infusions.order_by("created_at").last()
+        if last and not self.initial["drug"]:
+            self.initial.update(drug=last.drug, unit=last.unit, is_bolus=last.is_bolus)
+
+
+class PeriodForm(AnnotationForm):
+    kind = forms.ChoiceField(choices=[("", "From its name"), *Period.Kind.choices], required=False)
+    start_s = TimeField("Start")
+    end_s = TimeField("End")
+
+    class Meta:
+        model = Period
+        fields = ("name", "kind", "start_s", "end_s")
+
+    def __init__(self, data: Any, instance: Period, **options: Any) -> None:
+        super().__init__(data, instance, **options)
+        if not self.initial["name"]:
+            self.initial["kind"] = ""
+
+    def clean_kind(self) -> str:
+        return self.cleaned_data["kind"] or period_kind(self.cleaned_data.get("name", ""))
+
+
+class ExclusionForm(AnnotationForm):
+    start_s = TimeField("Start")
+    end_s = TimeField("End")
+
+    class Meta:
+        model = Exclusion
+        fields = ("start_s", "end_s", "reason")
+
+
+class NoteForm(AnnotationForm):
+    time_s = TimeField("Time")
+
+    class Meta:
+        model = Note
+        fields = ("time_s", "text")
+        labels = {"text": "Comment"}
+        widgets = {"text": forms.TextInput}
+
+
+FORMS: dict[str, type[AnnotationForm]] = {
+    "references": ReferenceForm,
+    "infusions": InfusionForm,
+    "periods": PeriodForm,
+    "exclusions": ExclusionForm,
+    "notes": NoteForm,
+}
+
+
+class ClockForm(forms.Form):
+    started_at = forms.DateTimeField(
+        label="The clock at time zero",
+        required=False,
+        help_text="As in 2026-03-14 09:30:00. Times already placed do not move.",
+    )
+
+
+class TableForm(forms.Form):
+    """A table to import. The fields that follow from the table itself are added by the view."""
+
+    file = forms.FileField(label="A CSV or Excel file", required=False)
+    text = forms.CharField(
+        label="Or paste cells", required=False, strip=False, widget=forms.Textarea({"rows": 6})
+    )
+    kept = forms.RegexField(r"^[0-9a-f]{64}\Z", required=False, widget=forms.HiddenInput)
+    technique = forms.ChoiceField(
+        label="Technique, where the table names none",
+        choices=technique_choices,
+        initial="other",
+        required=False,
+    )
+    recordings = forms.ModelMultipleChoiceField(
+        Recording.objects.none(),
+        label="Without a subject column, apply it to",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+    replace = forms.BooleanField(label="Replace those that are there", required=False)

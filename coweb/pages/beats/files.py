@@ -1,0 +1,47 @@
+"""An analysis's beats as a file to download."""
+
+from collections.abc import Callable, Iterator
+
+import pandas as pd
+from django.http import StreamingHttpResponse
+
+from coweb.display.spreadsheets import excel_file, parquet_file
+from coweb.display.tables import Column, Table
+from coweb.pages.downloads import download
+from coweb.records.analyses.models import Analysis
+from coweb.records.labs.models import User
+from coweb.results.estimates import estimates_of
+from coweb.results.labels import label_of, labelled
+from estimation.analysis.results import csv_pieces, lead_method
+from estimation.errors import InputError
+
+
+def beats_response(
+    analysis: Analysis, beats: pd.DataFrame, file_format: str, *, by: User | None
+) -> StreamingHttpResponse:
+    """Streams what `beats_table` gave, and writes the export in the audit trail."""
+    if file_format not in _WRITERS:
+        raise InputError(f"Beats cannot be exported as “{file_format}”. Choose csv, xlsx or parquet.")
+    recording, study = analysis.recording, analysis.study
+    title = labelled(
+        f"{recording.subject.code} {recording.title} {analysis.site_title} beats", label_of(study)
+    )
+    columns = [Column(name, name, decimals=3 if beats[name].dtype.kind == "f" else None) for name in beats]
+    table = Table("beats", title, columns, beats, _about(analysis))
+    return download(_WRITERS[file_format](table), title, file_format, study, by=by)
+
+
+def _about(analysis: Analysis) -> list[str]:
+    records = {name: each.calibration for name, each in estimates_of(analysis).items() if each.calibration}
+    lines = [f"Made by coweb {analysis.software_version} from the channel “{analysis.channel_name}”."]
+    if not records:
+        return [*lines, "No method is calibrated. Each <method>_raw is proportional to cardiac output."]
+    lines.append(f"co_l_min, sv_ml and tpr_mmhg_s_ml repeat those of {lead_method(list(records))}.")
+    return lines + [f"{name} is calibrated by the scheme {each.scheme}." for name, each in records.items()]
+
+
+_WRITERS: dict[str, Callable[[Table], Iterator[bytes]]] = {
+    "csv": lambda table: csv_pieces(table.rows),
+    "xlsx": excel_file,
+    "parquet": parquet_file,
+}

@@ -1,0 +1,32 @@
+from uuid import UUID
+
+from django import forms
+from django.http import HttpRequest, HttpResponseBase
+from django.views.decorators.http import require_safe
+
+from coweb.pages.beats.files import beats_response
+from coweb.pages.recordings.choosing import chosen_analysis, not_analysed
+from coweb.pages.sharing.middleware import open_to_link_holders
+from coweb.records.analyses.current import analyses_of
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_results, user_or_link_holder
+from coweb.results.beats import beats_table
+from estimation.errors import InputError
+
+
+class _Range(forms.Form):
+    start = forms.FloatField(required=False)
+    end = forms.FloatField(required=False)
+
+
+@open_to_link_holders
+@require_safe
+def export_beats(request: HttpRequest, recording_id: UUID) -> HttpResponseBase:
+    recording = get_results(request, Recording, recording_id)
+    if not (analyses := analyses_of(recording)):
+        return not_analysed(request, recording)
+    if not (form := _Range(request.GET)).is_valid():
+        raise InputError("The range of time could not be read. Give its start and end in seconds.")
+    analysis = chosen_analysis(request, analyses)
+    beats = beats_table(analysis, start_s=form.cleaned_data["start"], end_s=form.cleaned_data["end"])
+    return beats_response(analysis, beats, request.GET.get("format", "csv"), by=user_or_link_holder(request))

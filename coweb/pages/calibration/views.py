@@ -1,0 +1,179 @@
+from contextlib import suppress
+from itertools import chain
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from coweb.pages.calibration.forms import RecordingForm, ticked_in
+from coweb.pages.downloads import requested_export
+from coweb.pages.forms import refusals_shown_on
+from coweb.pages.recordings.choosing import chosen_analysis, not_analysed, site_choices
+from coweb.records.analyses.current import analyses_of
+from coweb.records.analyses.models import Analysis
+from coweb.records.calibrations.models import Calibration
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_editable, get_readable, user_of
+from coweb.results.calibration.advice import outdated
+from coweb.results.calibration.comparison import compare_records
+from coweb.results.calibration.details import Details
+from coweb.results.calibration.listing import records_table
+from coweb.results.calibration.point_choices import tick_boxes
+from coweb.results.calibration.wording import Worded
+from coweb.results.estimates import estimates_of, first_choice
+from coweb.results.references import sources_of
+from coweb.workflows.calibrating import actions
+from coweb.workflows.calibrating.fitting import Outcome
+from estimation.calibration.schemes import default_scheme
+from estimation.errors import InputError
+
+_MOST_HISTORY = 50
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def calibration(request: HttpRequest, recording_id: UUID) -> HttpResponseBase:
+    is_post = request.method == "POST"
+    recording = (get_editable if is_post else get_readable)(request, Recording, recording_id)
+    if not (analyses := analyses_of(recording)):
+        return not_analysed(request, recording)
+    analysis = chosen_analysis(request, analyses)
+    if not is_post:
+        return _page(request, analyses, analysis)
+    form = RecordingForm(request.POST, analyses, analysis, {})
+    if form.is_valid():
+        with refusals_shown_on(form):
+            actions.set_reference_channel(recording, by=user_of(request), **form.channel_settings())
+            outcome = actions.calibrate_sites(
+                form.analyses, form.methods, by=user_of(request), **form.options()
+            )
+            return _report(request, outcome, "Calibrated")
+    return _page(request, analyses, analysis, form)
+
+
+def _page(
+    request: HttpRequest, analyses: list[Analysis], analysis: Analysis, form: RecordingForm | None = None
+) -> HttpResponseBase:
+    recording, estimates = analysis.recording, estimates_of(analysis)
+    estimate = estimates.get(request.GET.get("method", "")) or estimates[first_choice(estimates)]
+    details = Details(estimate.calibration) if estimate.calibration else None
+    records = actions.history_of(analysis).filter(method=estimate.method.name)
+    history = list(records.select_related("created_by").prefetch_related("analysis")[:_MOST_HISTORY])
+    comparison = compare_records(analysis, history, request.GET.getlist("compare"))
+    learned = details.learned() if details else []
+    points, advice = (details.points(), details.advice()) if details else (None, None)
+    tables = filter(None, (*learned, points, advice, comparison.table if comparison else None))
+    every_record = records_table("history", f"Calibrations of {recording}", actions.history_of(analysis))
+    if export := requested_export(request, recording.study, chain(tables, every_record)):
+        return export
+    active = [each.calibration for each in estimates.values() if each.calibration]
+    form = form or RecordingForm(None, analyses, analysis, _as_last_time(estimate.calibration))
+    context = {
+        "recording": recording,
+        "analysis": analysis,
+        "sites": site_choices(analyses),
+        "sources": sources_of(analysis),
+        "form": form,
+        "ticked": ",".join(map(str, ticked_in(form.data))) if form.is_bound else "",
+        "estimate": estimate,
+        "methods": [(each, each.calibration and Worded(each.calibration)) for each in estimates.values()],
+        "active": active,
+        "is_outdated": bool(outdated(analysis, active)),
+        "details": details,
+        "learned": learned,
+        "points": points,
+        "advice": advice,
+        "comparison": comparison,
+        "history": [Worded(record) for record in history],
+        "others": recording.subject.recordings.exclude(pk=recording.pk),
+    }
+    return render(request, "calibrations/calibration.html", context)
+
+
+def _as_last_time(record: Calibration | None) -> dict[str, Any]:
+    if record is None or record.is_carried:
+        return {}
+    scheme = "" if record.scheme == default_scheme(record.method) else record.scheme
+    chosen = {"scheme": scheme, "source": record.source}
+    return chosen | {"rule": record.choice["rule"], "count": record.choice["count"] or 5}
+
+
+@require_safe
+def points(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    """The tick boxes, which the form fetches only when points are to be chosen by hand."""
+    if not (analyses := analyses_of(get_readable(request, Recording, recording_id))):
+        raise Http404
+    form = RecordingForm(request.GET, analyses, chosen_analysis(request, analyses), {})
+    context: dict[str, Any] = {}
+    if request.GET.get("rule") == "by_hand":
+        form.is_valid()  # a field with a mistake is left out, and reported when the form is sent
+        with suppress(InputError):
+            source = form.cleaned_data.get("source")
+            context = tick_boxes(form.analyses[0], source, form.channel_settings(), ticked_in(request.GET))
+    return render(request, "calibrations/points.html", context)
+
+
+@require_POST
+def activate(request: HttpRequest, calibration_id: UUID) -> HttpResponse:
+    record = _editable_record(request, calibration_id)
+    together = record.analysis.calibrations.filter(batch=record.batch).order_by("created_at")
+    records = {each.method: each for each in together} if "together" in request.POST else {}
+    active = actions.activate(*(records | {record.method: record}).values(), by=user_of(request))
+    return _report(request, Outcome(active), "Went back to the earlier calibration of", record.method)
+
+
+@require_POST
+def deactivate(request: HttpRequest, calibration_id: UUID) -> HttpResponse:
+    record = _editable_record(request, calibration_id)
+    methods = None if "together" in request.POST else [record.method]
+    actions.deactivate(record.analysis, methods, by=user_of(request))
+    messages.success(
+        request, "Removed the calibration. It stays in the history, and can be made active again."
+    )
+    return _show(record.analysis, record.method)
+
+
+@require_POST
+def carry(request: HttpRequest, calibration_id: UUID) -> HttpResponse:
+    record = _editable_record(request, calibration_id)
+    try:
+        target = record.analysis.recording.subject.recordings.get(pk=request.POST.get("to", ""))
+    except (Recording.DoesNotExist, ValidationError) as error:
+        raise InputError("Choose another recording of this subject to carry the calibration to.") from error
+    every = record.analysis.calibrations.filter(is_active=True)
+    try:
+        outcome = actions.carry(
+            list(every) if "together" in request.POST else [record], target, by=user_of(request)
+        )
+    except InputError as error:
+        messages.error(request, str(error))
+        return _show(record.analysis, record.method)
+    return _report(request, outcome, "Carried to this recording the calibration of", record.method)
+
+
+def _editable_record(request: HttpRequest, calibration_id: UUID) -> Calibration:
+    record = get_editable(request, Calibration, calibration_id)
+    get_editable(request, Recording, record.analysis.recording_id)  # it may be in the bin
+    return record
+
+
+def _report(request: HttpRequest, outcome: Outcome, verb: str, method: str = "") -> HttpResponse:
+    first, methods = outcome.records[0], {record.method for record in outcome.records}
+    messages.success(
+        request, f"{verb} {f'{len(methods)} methods' if len(methods) > 1 else Worded(first).method}."
+    )
+    for refusal in outcome.refusals:
+        messages.warning(request, refusal)
+    return _show(
+        first.analysis, first.method if len(methods) == 1 else method or request.GET.get("method", "")
+    )
+
+
+def _show(analysis: Analysis, method: str) -> HttpResponse:
+    query = {"channel": analysis.channel_number, **({"method": method} if method else {})}
+    return redirect(reverse("calibration", args=[analysis.recording_id], query=query))

@@ -1,0 +1,59 @@
+"""Files as they leave the application: safely named, streamed and audited."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from django.http import HttpRequest, StreamingHttpResponse
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from coweb.display.spreadsheets import csv_file, excel_file
+from coweb.display.tables import Table
+from coweb.records.labs.models import User
+from coweb.records.sharing import audit
+from coweb.records.sharing.access import user_or_link_holder
+from coweb.records.studies.models import Study
+from estimation.errors import InputError
+
+CONTENT_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "parquet": "application/vnd.apache.parquet",
+    "json": "application/json",
+}
+_WRITERS: dict[str, Callable[[Table], Iterator[bytes]]] = {"csv": csv_file, "xlsx": excel_file}
+_LONGEST_NAME = 150
+
+
+def download(
+    pieces: Iterable[bytes], title: str, file_format: str, study: Study, *, by: User | None
+) -> StreamingHttpResponse:
+    audit.record(study, by, audit.Action.EXPORTED, f"“{title}” as {file_format.upper()}")
+    name = slugify(title.replace("/", " "), allow_unicode=True)
+    # A title's end says whether it is simulated or in-sample, so a long one loses its middle.
+    if len(name) > _LONGEST_NAME:
+        name = f"{name[: _LONGEST_NAME - 40]}-{name[-39:]}"
+    disposition = content_disposition_header(True, f"{name or 'table'}.{file_format}")
+    return StreamingHttpResponse(
+        pieces, content_type=CONTENT_TYPES[file_format], headers={"Content-Disposition": disposition}
+    )
+
+
+def table_response(table: Table, file_format: str, study: Study, *, by: User | None) -> StreamingHttpResponse:
+    if file_format not in _WRITERS:
+        raise InputError(f"A table cannot be exported as “{file_format}”. Choose csv or xlsx.")
+    return download(_WRITERS[file_format](table.for_file()), table.title, file_format, study, by=by)
+
+
+def requested_export(
+    request: HttpRequest, study: Study, tables: Iterable[Table]
+) -> StreamingHttpResponse | None:
+    """Answers the links of `exports/table.html`, which add `export` and `format` to their page's address.
+
+    Without them, or if the table has gone, this gives None, and the page itself is the answer.
+    """
+    if "export" not in request.GET:
+        return None
+    table = next((table for table in tables if table.key == request.GET["export"]), None)
+    if table is None:
+        return None
+    return table_response(table, request.GET.get("format", "csv"), study, by=user_or_link_holder(request))

@@ -1,0 +1,34 @@
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from coweb.pages.navigation import go_back
+from coweb.records.jobs import queue
+from coweb.records.jobs.models import Job, Worker
+from coweb.records.sharing.access import get_editable, get_readable
+
+
+@require_safe
+def progress(request: HttpRequest, job_id: UUID) -> HttpResponse:
+    """Polled while a job is active. When it ends, the page reloads to show what came of it."""
+    job = get_readable(request, Job, job_id)
+    if not job.is_active:
+        return HttpResponseClientRefresh()
+    return render(request, "jobs/progress.html", {"job": job, "no_worker": not Worker.any_alive()})
+
+
+@require_POST
+def cancel(request: HttpRequest, job_id: UUID) -> HttpResponse:
+    job = get_editable(request, Job, job_id)
+    queue.cancel(Job.objects.filter(pk=job.pk))
+    return go_back(request, job.study)
+
+
+@require_POST
+def retry(request: HttpRequest, job_id: UUID) -> HttpResponse:
+    job = get_editable(request, Job, job_id)
+    queue.retry(job)
+    return go_back(request, job.study)

@@ -1,0 +1,64 @@
+from typing import Any
+
+from django import forms
+
+from coweb.records.recordings.models import Channel, Recording, site_choices
+from coweb.records.studies.models import Subject
+
+STATED_UNITS = ("mmHg", "kPa", "cmH2O", "L/min", "mL/min", "mL/s", "L/s", "mL", "µL", "bpm")
+
+
+class ChannelForm(forms.ModelForm):
+    site = forms.ChoiceField(choices=[("", "Not stated"), *site_choices()], required=False)
+    stated_unit = forms.ChoiceField(label="Unit", required=False)
+
+    class Meta:
+        model = Channel
+        fields = Channel.CHOICES
+
+    def __init__(self, data: Any, channel: Channel) -> None:
+        super().__init__(data, instance=channel, prefix=str(channel.number))
+        units = dict.fromkeys(filter(None, (*STATED_UNITS, channel.stated_unit)))
+        offered = [
+            ("", channel.unit or "Not stated"),
+            *((unit, unit) for unit in units if unit != channel.unit),
+        ]
+        self.fields["stated_unit"].choices = offered  # type: ignore[attr-defined]
+        for field in self.fields.values():
+            field.widget.attrs["aria-label"] = f"{field.label} of channel {channel.number}"
+
+    def clean(self) -> None:
+        super().clean()
+        if self.cleaned_data.get("offset") and not self.cleaned_data.get("gain"):
+            self.add_error("gain", "An offset needs a gain; 1 leaves the size as it is.")
+
+
+class AnswerForm(forms.Form):
+    """One field for the question that the reader asks now, and one for each answer given before."""
+
+    def __init__(self, data: Any, recording: Recording) -> None:
+        super().__init__(data, initial=recording.answers)
+        for key in recording.answers:
+            self.fields[key] = forms.CharField(label=key.replace("_", " ").capitalize(), required=False)
+        if "rate_hz" in self.fields:
+            self.fields["rate_hz"].label = "Sampling rate (Hz)"
+        if question := recording.question:
+            label = question["prompt"] + (f" ({question['unit']})" if question["unit"] else "")
+            self.fields[question["key"]] = (
+                forms.ChoiceField(label=label, choices=question["choices"], widget=forms.RadioSelect)
+                if question["choices"]
+                else forms.CharField(label=label, max_length=100)
+            )
+
+
+class RecordingForm(forms.Form):
+    title = forms.CharField(max_length=255)
+    subject = forms.ModelChoiceField(
+        Subject.objects.none(),
+        empty_label=None,
+        help_text="Under another subject it is analysed again, and keeps its references and periods.",
+    )
+
+    def __init__(self, data: Any, recording: Recording) -> None:
+        super().__init__(data, initial={"title": recording.title, "subject": recording.subject})
+        self.fields["subject"].queryset = recording.study.subjects.all()  # type: ignore[attr-defined]

@@ -1,0 +1,64 @@
+"""What a report holds, as its address says.
+
+`agreement-limits=mover` is an option of the agreement, and `responses-window=runs` one of the responses.
+A name without a prefix serves both, so the query of either page also makes a report.
+"""
+
+from collections.abc import Iterable
+
+from django import forms
+from django.http import QueryDict
+
+from coweb.pages.agreement.state import AgreementState
+from coweb.pages.forms import ViewState
+from coweb.pages.responses.state import Menus, options_in
+from coweb.records.analyses.models import Analysis
+from coweb.results.report.inputs import ReportInputs
+from coweb.results.report.report import OPTIONAL
+from estimation.methods import METHODS
+
+_SHARED = ("method", "site")
+
+
+class ReportState(ViewState):
+    method = forms.CharField(widget=forms.Select)
+    site = forms.CharField(widget=forms.Select)
+    parts = forms.MultipleChoiceField(
+        label="Include", choices=OPTIONAL.items(), initial=list(OPTIONAL), widget=forms.CheckboxSelectMultiple
+    )
+
+    def __init__(self, query: QueryDict, analyses: Iterable[Analysis], for_member: bool) -> None:
+        super().__init__(query)
+        # The page sends `chosen` with its boxes, to tell none ticked from none asked for.
+        parts = [] if "chosen" in query and "parts" not in query else self.read()["parts"]
+        self._agreement = AgreementState(_without_prefix(query, "agreement"))
+        responses = options_in(_without_prefix(query, "responses"))
+        self.inputs = ReportInputs(analyses, self._agreement.options, responses, parts, for_member)
+        choices, options = self.inputs.assessment.choices, self.inputs.assessment.options
+        self.initial = {"method": options.method, "site": options.site, "parts": parts}
+        self.fields["method"].widget.choices = [
+            each for each in choices["method"].items() if each[0] in METHODS
+        ]
+        self.fields["site"].widget.choices = list(choices["site"].items())
+
+    def shared(self) -> list[forms.BoundField]:
+        return [self[name] for name in _SHARED if len(self.fields[name].widget.choices) > 1]
+
+    def menus(self) -> list[tuple[str, list[forms.BoundField]]]:
+        """The options of each part that has some."""
+        agreement, responses = self._agreement, Menus(self.inputs.responses)
+        agreement.prefix, responses.prefix = "agreement", "responses"
+        agreement.show(self.inputs.assessment)
+        menus = {"Agreement": [*agreement.main(), *agreement.further()], "Responses": list(responses)}
+        own = {
+            title: [each for each in fields if each.name not in _SHARED] for title, fields in menus.items()
+        }
+        return [(title, fields) for title, fields in own.items() if fields]
+
+
+def _without_prefix(query: QueryDict, prefix: str) -> QueryDict:
+    plain = query.copy()
+    for name, values in query.lists():
+        if name.startswith(f"{prefix}-"):
+            plain.setlist(name.removeprefix(f"{prefix}-"), values)
+    return plain

@@ -1,0 +1,38 @@
+from typing import Any
+
+from django import forms
+
+from coweb.records.labs.models import Lab, User
+from coweb.records.sharing.access import editable_labs
+from coweb.records.studies.models import Study, Subject
+
+
+class StudyForm(forms.ModelForm):
+    class Meta:
+        model = Study
+        fields = ("title", "kind", "description")
+        labels = {"kind": "A study of"}
+        widgets = {"kind": forms.RadioSelect, "description": forms.Textarea({"rows": 3})}
+
+
+class NewStudyForm(StudyForm):
+    lab = forms.ModelChoiceField(Lab.objects.none(), empty_label=None)
+
+    class Meta(StudyForm.Meta):
+        fields = (*StudyForm.Meta.fields, "lab")  # type: ignore[assignment]
+
+    def __init__(self, data: Any, user: User) -> None:
+        labs = editable_labs(user)
+        super().__init__(data, initial={"lab": labs.first()})
+        self.fields["lab"].queryset = labs  # type: ignore[attr-defined]
+        if len(labs) == 1:
+            self.fields["lab"].widget = forms.HiddenInput()
+
+
+class SubjectForm(forms.ModelForm):
+    sex = forms.ChoiceField(choices=[("", "Not stated"), *Subject.Sex.choices], required=False)
+
+    class Meta:
+        model = Subject
+        fields = ("code", "species", "sex", "age_years", "weight_kg", "height_cm", "group")
+        help_texts = {"age_years": "Modelflow needs age and sex.", "weight_kg": "For cardiac index."}

@@ -1,0 +1,41 @@
+"""What the forms for dropping files show."""
+
+from typing import Any
+
+from django import template
+
+from coweb.records.studies.models import Study, species_choices
+from coweb.records.uploads.models import Proposal, Upload
+from coweb.workflows.studies import unsaved_subject
+from estimation.formats import limits
+
+register = template.Library()
+
+_DETAILS = {
+    "group": "{}",
+    "species": "{}",
+    "sex": "{}",
+    "age_years": "{:g} years",
+    "weight_kg": "{:.4g} kg",
+    "height_cm": "{:.4g} cm",
+}
+
+
+@register.simple_tag
+def upload_limits() -> str:
+    return f"{limits.MAX_FILE_BYTES // 10**9} GB a file and {limits.MAX_WAVEFORM_DAYS} days a recording"
+
+
+@register.inclusion_tag("uploads/species.html")
+def species_field(study: Study, upload: Upload | None = None) -> dict[str, Any]:
+    """Only a study of animals has to be asked."""
+    choices = species_choices() if study.kind == Study.Kind.ANIMAL else []
+    return {"choices": choices, "chosen": (upload and upload.species) or unsaved_subject(study).species}
+
+
+@register.filter
+def details_in_words(proposal: Proposal) -> str:
+    said = [
+        form.format(proposal.details[name]) for name, form in _DETAILS.items() if name in proposal.details
+    ]
+    return ", ".join(said + [f"{len(proposal.periods)} periods"] * bool(proposal.periods))

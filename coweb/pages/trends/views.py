@@ -1,0 +1,58 @@
+from uuid import UUID
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from coweb.display.charts.figure import to_json
+from coweb.pages.recordings.choosing import chosen_analysis, not_analysed
+from coweb.pages.sharing.middleware import open_to_link_holders
+from coweb.pages.trends.state import TrendState
+from coweb.records.analyses.current import analyses_of
+from coweb.records.analyses.models import Analysis
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_results, is_member
+from coweb.results.estimates import Estimate, estimates_of
+from coweb.results.trends import Trend
+from estimation.methods import METHODS
+
+
+def _chosen(request: HttpRequest, analyses: list[Analysis]) -> tuple[Trend, TrendState, dict[str, Estimate]]:
+    analysis = chosen_analysis(request, analyses)
+    estimates = estimates_of(analysis)
+    form = TrendState(request.GET, analyses, analysis, estimates)
+    state = form.read()
+    trend = Trend(
+        analysis,
+        [estimate for name, estimate in estimates.items() if name in state["methods"]],
+        *(state[name] for name in ("show", "average", "reference", "extra", "start", "end")),
+        with_notes=is_member(request),
+    )
+    return trend, form, estimates
+
+
+@open_to_link_holders
+@require_safe
+def trends(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    recording = get_results(request, Recording, recording_id)
+    if not (analyses := analyses_of(recording)):
+        return not_analysed(request, recording)
+    trend, form, estimates = _chosen(request, analyses)
+    context = {
+        "recording": recording,
+        "analysis": trend.analysis,
+        "trend": trend,
+        "figure": trend.figure(),
+        "form": form,
+        "estimates": estimates.values(),
+        "skipped": [(METHODS[name].title, why) for name, why in trend.analysis.skipped.items()],
+    }
+    return render(request, "trends/trends.html", context)
+
+
+@open_to_link_holders
+@require_safe
+def figure(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    if not (analyses := analyses_of(get_results(request, Recording, recording_id))):
+        raise Http404
+    return HttpResponse(to_json(_chosen(request, analyses)[0].figure()), content_type="application/json")

@@ -1,0 +1,56 @@
+"""An upload's open proposals, sorted by what the user can do about them."""
+
+from functools import cached_property
+
+from coweb.records.recordings.models import Recording, technique_choices
+from coweb.records.uploads.models import Proposal, Upload
+from coweb.results.overview import natural_order
+from coweb.workflows.annotations.importing import recordings_in
+from coweb.workflows.uploading.codes import codes_for
+
+
+class Review:
+    def __init__(self, upload: Upload) -> None:
+        self.upload = upload
+        proposals = sorted(
+            upload.open_proposals().select_related("duplicate_of__subject"),
+            key=lambda each: (natural_order(each.name), natural_order(each.part)),
+        )
+        self.ready = [each for each in proposals if each.is_ready]
+        self.refused = [each for each in proposals if each.problem and not each.question]
+        self.paperwork = [each for each in proposals if each.kind == Proposal.Kind.OTHER]
+        self._tables = [each for each in proposals if each.is_table]
+        self._asked = [each for each in proposals if each.question]
+
+    def included_count(self) -> int:
+        return sum(proposal.is_included for proposal in self.ready)
+
+    def techniques(self) -> list[tuple[str, str]]:
+        """To choose from, if any of the files brings its own reference."""
+        return technique_choices() if any(proposal.has_reference for proposal in self.ready) else []
+
+    def questions(self) -> list[list[Proposal]]:
+        """Files of one shape share a question."""
+        alike: dict[tuple[str, str], list[Proposal]] = {}
+        for proposal in self._asked:
+            if question := proposal.question:
+                alike.setdefault((question["key"], question["shape"] or proposal.name), []).append(proposal)
+        return list(alike.values())
+
+    @cached_property
+    def targets(self) -> list[Recording]:
+        """The recordings that a table could be for."""
+        return list(recordings_in(self.upload.study))
+
+    def tables(self) -> list[tuple[Proposal, Recording | None]]:
+        """Each table, with the recording that it is most likely for. None leaves it to its subject column."""
+        made = list(self.upload.recordings())
+        known = {recording.subject.code for recording in self.targets}
+        pairs = []
+        for table in self._tables:
+            code = self.upload.subject_code or codes_for([table.name], known)[0]
+            named = [each for each in self.targets if each.subject.code.casefold() == code.casefold()]
+            guesses = ([each for each in named if each in made], named, made, self.targets)
+            likely = next((guess[0] for guess in guesses if len(guess) == 1), None)
+            pairs.append((table, None if table.names_subjects else likely))
+        return pairs

@@ -1,0 +1,1 @@
+"""The Django apps: models, access rules, the audit trail and the job queue."""

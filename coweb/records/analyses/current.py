@@ -1,0 +1,24 @@
+"""The analyses that results are read from."""
+
+from django.db.models import Prefetch, QuerySet
+
+from coweb.records.analyses.models import Analysis
+from coweb.records.calibrations.models import Calibration
+from coweb.records.recordings.models import Recording
+from coweb.records.studies.models import Study
+
+
+def analyses_of(recording: Recording) -> list[Analysis]:
+    """One for each pressure channel."""
+    return list(recording.analyses.filter(is_current=True))
+
+
+def analyses_in(study: Study) -> QuerySet[Analysis]:
+    """With all that their results need, in a number of queries that does not grow with the study."""
+    active = Prefetch("calibrations", Calibration.objects.filter(is_active=True), "active_calibrations")
+    return (
+        Analysis.objects.filter(is_current=True, recording__in=Recording.objects.filter(subject__study=study))
+        .select_related("recording__subject__study")
+        .prefetch_related(active, "recording__references", "recording__periods", "recording__infusions")
+        .order_by("recording__subject__code", "recording__created_at", "channel_number")
+    )

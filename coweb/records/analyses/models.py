@@ -1,0 +1,63 @@
+from pathlib import Path
+
+from django.db import models
+
+from coweb.records.base import Authored
+from coweb.records.recordings.models import Recording
+from coweb.records.studies.models import Study
+
+
+class Analysis(Authored):
+    """One finished run on one pressure channel or table. Never changed: a re-run is a new one."""
+
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="analyses")
+    is_current = models.BooleanField(default=True)  # the latest for its channel; the one field that changes
+    channel_number = models.PositiveIntegerField()  # 0 for a table of readings
+    channel_name = models.TextField()
+    site = models.CharField(max_length=20, blank=True)  # an arterial site, or "lv"
+
+    software_version = models.CharField(max_length=40)
+    inputs = models.JSONField()  # the files' names and hashes, the answers, and the channels' roles
+    settings = models.JSONField()  # the fields of `estimation.settings.Settings`
+    parameters = models.JSONField()  # {method: {parameter: value used}}, for the methods that ran
+    skipped = models.JSONField()  # {method: why it could not run}
+    warnings = models.JSONField()
+    findings = models.JSONField()
+    beat_count = models.PositiveIntegerField()
+    usable_count = models.PositiveIntegerField()
+    # The sources of references that its own files hold: "beats", "monitor", both or neither.
+    reference_sources = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["channel_number", "-created_at"]
+        verbose_name_plural = "analyses"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["recording", "channel_number"],
+                condition=models.Q(is_current=True),
+                name="one_current_analysis",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.channel_name} in {self.recording}"
+
+    @property
+    def study(self) -> Study:
+        return self.recording.study
+
+    @property
+    def folder(self) -> Path:
+        return self.recording.folder / f"analysis-{self.pk}"
+
+    @property
+    def species(self) -> str:
+        return self.settings["species"]
+
+    @property
+    def site_title(self) -> str:
+        return "LV" if self.site == "lv" else self.site.capitalize() or self.channel_name
+
+    @property
+    def usable_pct(self) -> float:
+        return 100 * self.usable_count / self.beat_count

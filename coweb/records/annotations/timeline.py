@@ -1,0 +1,36 @@
+"""A recording's annotations in the forms that the science takes. All work from prefetched rows."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from coweb.records.annotations.models import Infusion, Period, Reference
+from coweb.records.recordings.models import Recording
+
+
+@dataclass(frozen=True)
+class InfusionStep:
+    infusion: Infusion
+    end_s: float
+
+
+def entered_references(recording: Recording) -> pd.DataFrame:
+    """Typed and imported references, under their ids."""
+    rows = list(recording.references.all())
+    values = [[getattr(row, column) for column in Reference.COLUMNS] for row in rows]
+    return pd.DataFrame(values, columns=list(Reference.COLUMNS), index=[str(row.pk) for row in rows])
+
+
+def infusion_steps(recording: Recording) -> list[InfusionStep]:
+    """Each running infusion with the time at which it ends. Boluses are not steps."""
+    steps, next_start_s = [], dict[str, float]()
+    for infusion in reversed([each for each in recording.infusions.all() if not each.is_bolus]):
+        drug = infusion.drug.casefold()
+        open_end_s = max(next_start_s.get(drug, recording.duration_s), infusion.start_s)
+        steps.append(InfusionStep(infusion, open_end_s if infusion.end_s is None else infusion.end_s))
+        next_start_s[drug] = infusion.start_s
+    return steps[::-1]
+
+
+def baseline_of(recording: Recording) -> Period | None:
+    return next((period for period in recording.periods.all() if period.kind == Period.Kind.BASELINE), None)

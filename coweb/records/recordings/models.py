@@ -1,0 +1,177 @@
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+
+from coweb.records.base import Authored, Record, finite, positive
+from coweb.records.jobs.models import Job
+from coweb.records.studies.models import OutOfBin, Study, Subject
+from estimation.calibration import TECHNIQUES
+from estimation.channel import SITES, Role
+
+ROLE_TITLES = {
+    Role.OTHER: "Not used",
+    Role.ARTERIAL: "Arterial pressure",
+    Role.LV: "Left ventricular pressure",
+    Role.VENOUS: "Venous pressure",
+    Role.FLOW: "Aortic flow",
+    Role.REFERENCE_CO: "Reference cardiac output",
+    Role.REFERENCE_SV: "Reference stroke volume",
+    Role.SYSTOLIC: "Systolic readings",
+    Role.DIASTOLIC: "Diastolic readings",
+    Role.MEAN: "Mean pressure readings",
+    Role.HEART_RATE: "Heart rate readings",
+}
+
+
+def role_choices() -> list[tuple[str, str]]:
+    return [(role.value, title) for role, title in ROLE_TITLES.items()]
+
+
+def site_choices() -> list[tuple[str, str]]:
+    return [(site, site.capitalize()) for site in SITES]
+
+
+def technique_choices() -> list[tuple[str, str]]:
+    return [(key, technique.title) for key, technique in TECHNIQUES.items()]
+
+
+class Recording(Authored):
+    subject = models.ForeignKey(Subject, models.CASCADE, related_name="recordings")
+    title = models.CharField(max_length=255)
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")  # the latest
+    binned_at = models.DateTimeField(null=True, blank=True, editable=False)
+
+    # What the user said about the files, and what they are still being asked.
+    answers = models.JSONField(default=dict, blank=True)
+    question = models.JSONField(null=True, blank=True)
+
+    # What the reader found. `samples_id` names the folder of samples, and is empty until the files are read.
+    samples_id = models.UUIDField(null=True, blank=True)
+    format = models.CharField(max_length=40, blank=True)
+    shape = models.CharField(max_length=200, blank=True)
+    duration_s = models.FloatField(default=0)
+    clock_start = models.CharField(
+        max_length=32, blank=True
+    )  # ISO 8601, the instrument's own, without a zone
+    warnings = models.JSONField(default=list, blank=True)
+    roles_are_settled = models.BooleanField(default=False)
+
+    # How to analyse it.
+    methods = models.JSONField(null=True, blank=True)  # None means all that apply
+    parameters = models.JSONField(default=dict, blank=True)  # {method: {parameter: value}}
+    aortic_recording = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
+    line_natural_hz = models.FloatField(null=True, blank=True, validators=[positive])
+    line_damping = models.FloatField(null=True, blank=True, validators=[positive])
+
+    # How its own flow, CO or SV channel becomes references. Without a technique, flow is taken for a probe's.
+    channel_technique = models.CharField(max_length=40, choices=technique_choices, blank=True)
+    monitor_window_s = models.FloatField("averaging window (s)", default=60, validators=[positive])
+    monitor_delay_s = models.FloatField("delay (s)", default=0, validators=[finite])
+
+    BIN_LOOKUPS = ("binned_at", "subject__binned_at", "subject__study__binned_at")
+    objects = OutOfBin()
+    with_binned = models.Manager()
+
+    class Meta:
+        ordering = ["created_at"]
+
+    def __str__(self) -> str:
+        return f"{self.title} of {self.subject}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("recording", args=[self.pk])
+
+    @property
+    def study(self) -> Study:
+        return self.subject.study
+
+    @property
+    def folder(self) -> Path:
+        return self.study.folder / "recordings" / str(self.pk)
+
+    @property
+    def samples_folder(self) -> Path:
+        return self.folder / f"samples-{self.samples_id}"
+
+    @property
+    def started_at(self) -> datetime | None:
+        return datetime.fromisoformat(self.clock_start) if self.clock_start else None
+
+    def first_notes(self) -> models.QuerySet[Any]:
+        """As many as a page can list."""
+        return self.notes.select_related("created_by")[:500]
+
+
+class RecordingPart(Record):
+    """A record that belongs to one recording, and goes into the bin with it."""
+
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="%(class)ss")
+
+    class Meta:
+        abstract = True
+
+    @property
+    def study(self) -> Study:
+        return self.recording.study
+
+
+class Original(RecordingPart):
+    """An uploaded file, kept unchanged under its SHA-256. Recordings of one study may share it."""
+
+    name = models.CharField(max_length=255)
+    sha256 = models.CharField(max_length=64, db_index=True)
+    size_bytes = models.BigIntegerField()
+    position = models.PositiveIntegerField(default=0)  # the file that the reader opens comes first
+
+    class Meta:
+        ordering = ["position"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Channel(RecordingPart):
+    number = models.PositiveIntegerField()  # from 1
+    name = models.TextField()
+    unit = models.TextField(blank=True)  # as the file gives it
+    rate_hz = models.FloatField(null=True, blank=True)  # None for readings at uneven times
+    samples = models.BigIntegerField()
+    mean = models.FloatField(null=True, blank=True)
+
+    role = models.CharField(max_length=20, choices=role_choices, default=Role.OTHER.value)
+    site = models.CharField(max_length=20, choices=site_choices, blank=True)
+    # For a file that gives no unit, a wrong one, or volts.
+    stated_unit = models.CharField(max_length=20, blank=True)
+    gain = models.FloatField(null=True, blank=True, validators=[finite])
+    offset = models.FloatField(null=True, blank=True, validators=[finite])
+
+    CHOICES = ("role", "site", "stated_unit", "gain", "offset")
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(fields=["recording", "number"], name="one_channel_for_a_number")
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class RememberedChoice(Record):
+    """What the user said about one file, kept for the study's next file of that shape."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="remembered_choices")
+    shape = models.CharField(max_length=200)
+    key = models.CharField(max_length=100)
+    value = models.JSONField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["study", "shape", "key"], name="one_choice_for_a_shape")
+        ]
+
+    def __str__(self) -> str:
+        return self.key

@@ -1,0 +1,113 @@
+"""What is said of an assessment: the titles and notes of its tables and plots, and its cautions."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from coweb.display.tables import Column, Table
+from coweb.results.agreement.assessment import Assessment
+from coweb.results.agreement.pairing import schemes_of
+from coweb.results.labels import label_of, labelled
+from coweb.results.references import SOURCES
+from estimation.calibration import TECHNIQUES
+from estimation.calibration.references import SAME_TIME_S
+
+
+class Captions:
+    def __init__(self, assessment: Assessment) -> None:
+        self._assessment, self._scope, self._options = assessment, assessment.scope, assessment.options
+
+    @property
+    def label(self) -> str:
+        return label_of(self._scope.analyses[0].study, "in-sample" if self._options.in_sample else "")
+
+    @property
+    def whose(self) -> str:
+        """The subject or the group that the figures are confined to, if any."""
+        return self._options.subject or self._options.group
+
+    def titled(self, name: str) -> str:
+        return labelled(", ".join(filter(None, (name, self.whose))), self.label)
+
+    @property
+    def description(self) -> str:
+        assessment = self._assessment
+        return f"{assessment.quantity.title}: {assessment.method_title} against {self._against}"
+
+    @property
+    def _against(self) -> str:
+        title = self._assessment.reference_title
+        title = title[0].lower() + title[1:] if self._options.reference in SOURCES else title
+        keys = self._assessment.techniques
+        techniques = ", ".join(TECHNIQUES[key].title for key in keys)
+        return f"{title} ({techniques})" if set(keys) - {"other"} else title
+
+    @property
+    def _refit(self) -> str:
+        scheme = self._options.scheme
+        return f", by the scheme “{self._assessment.choices['scheme'][scheme]}”" if scheme else ""
+
+    @property
+    def schemes(self) -> str:
+        return schemes_of(self._assessment.parts)
+
+    @property
+    def baseline_rule(self) -> str:
+        is_calibrated = self._options.method not in {*SOURCES, *self._scope.on_own_scale}
+        return "The calibration value, carried on" if is_calibrated else "The first reference, carried on"
+
+    def table(
+        self,
+        key: str,
+        name: str,
+        columns: Sequence[Column],
+        rows: pd.DataFrame,
+        notes: Sequence[str] = (),
+        of_all_methods: bool = False,
+    ) -> Table:
+        quantity = self._assessment.quantity
+        what = f"{quantity.title} against {self._against}" if of_all_methods else self.description
+        return Table(key, self.titled(name), columns, rows, [f"{what}{self._refit}.", *notes], self.label)
+
+    @property
+    def cautions(self) -> list[str]:
+        """What a reader must know before trusting the figures."""
+        return list(self._cautions())
+
+    def _cautions(self) -> Iterator[str]:
+        if self._options.in_sample:
+            yield "These figures are in-sample: they include the calibration points, which flatters a method."
+        if self._options.scheme:
+            yield f"Each calibrated method is fitted again on its points{self._refit}. Nothing is stored."
+        if self._options.reference not in SOURCES or "pulse_contour" in self._assessment.techniques:
+            yield (
+                "The reference is itself a pulse contour estimate, and may share the method's errors. "
+                "This shows agreement, not accuracy."
+            )
+        if self._assessment.compares_valve_model and any(
+            part.analysis.findings["modelflow_lv"]["rao_source"] == "simultaneous channel"
+            for part in self._assessment.parts
+        ):
+            yield (
+                "Rao was measured from the aortic pressure and Modelflow of the beats that are compared, "
+                "which draws the two sides together. For an independent test, type Rao or measure it from a "
+                "separate recording."
+            )
+        if self._options.pairing in ("period", "runs") and any(
+            (part.columns["start_s"][1:] < part.columns["end_s"][:-1] - SAME_TIME_S).any()
+            for part in self._assessment.parts
+        ):
+            yield (
+                "Some periods overlap, so their pairs share beats and the intervals are too narrow. Choose "
+                "periods of one name or kind."
+            )
+        if len({part.analysis.species for part in self._assessment.parts}) > 1:
+            yield (
+                f"Several species are pooled, all in {self._assessment.quantity.unit}. Differences in "
+                "percent compare them more fairly."
+            )
+
+    @property
+    def trending_notes(self) -> list[str]:
+        advice = "Changes from beat to beat are mostly breathing. For trends, pair sections or periods."
+        return [*self._assessment.trending.notes, *([advice] if self._assessment.is_beat_to_beat else [])]

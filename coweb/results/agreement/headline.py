@@ -1,0 +1,102 @@
+"""The answer at the top of a page: a few figures, and what they mean."""
+
+from dataclasses import dataclass
+
+from coweb.display.numbers import number
+from coweb.display.phrases import counted
+from coweb.results.agreement.assessment import Assessment
+from estimation.agreement.accuracy import PERCENTAGE_ERROR_LIMITS_PCT, RMSNE_LIMIT_PCT
+from estimation.agreement.normality import FEWEST_PAIRS
+
+
+@dataclass(frozen=True)
+class Fact:
+    title: str
+    value: str
+    remark: str = ""
+    tone: str = ""  # of a remark that is a verdict: "good", "warning" or "bad"
+
+
+def headline(assessment: Assessment) -> list[Fact]:
+    """Only the figures that could be had."""
+    facts = (
+        each(assessment)
+        for each in (_bias, _limits, _percentage_error, _rmsne, _baseline, _concordance, _pairs)
+    )
+    return [fact for fact in facts if fact]
+
+
+def _bias(assessment: Assessment) -> Fact:
+    found, decimals = assessment.agreement, assessment.difference_decimals
+    title = "Difference" if found.pairs == 1 else "Median bias" if found.limits == "percentile" else "Bias"
+    ends = [number(end, decimals) for end in found.bias_interval or ()]
+    value = f"{number(found.bias, decimals)} {assessment.difference_unit}"
+    return Fact(title, value, f"95% interval {' to '.join(ends)}" if ends else "")
+
+
+def _limits(assessment: Assessment) -> Fact | None:
+    found = assessment.agreement
+    if found.lower is None:
+        return None
+    ends = " to ".join(number(end, assessment.difference_decimals) for end in (found.lower, found.upper))
+    return Fact(
+        "Limits of agreement",
+        f"{ends} {assessment.difference_unit}",
+        assessment.choices["limits"][found.limits],
+    )
+
+
+def _percentage_error(assessment: Assessment) -> Fact | None:
+    return _judged(
+        "Percentage error",
+        assessment.agreement.percentage_error_pct,
+        assessment,
+        *PERCENTAGE_ERROR_LIMITS_PCT,
+    )
+
+
+def _rmsne(assessment: Assessment) -> Fact | None:
+    return _judged("RMSNE", assessment.agreement.rmsne_pct, assessment, RMSNE_LIMIT_PCT)
+
+
+def _judged(title: str, error_pct: float | None, assessment: Assessment, *limits_pct: float) -> Fact | None:
+    if error_pct is None:
+        return None
+    value, met = f"{number(error_pct)}%", [limit for limit in limits_pct if error_pct <= limit]
+    if assessment.agreement.pairs < FEWEST_PAIRS:
+        return Fact(title, value, "Too few pairs to judge")
+    if not met:
+        return Fact(title, value, f"Above {limits_pct[-1]:g}%", "bad")
+    if len(met) < len(limits_pct):
+        return Fact(title, value, f"Above {limits_pct[0]:g}%, within {met[0]:g}%", "warning")
+    return Fact(title, value, f"Within {met[0]:g}%", "good")
+
+
+def _baseline(assessment: Assessment) -> Fact | None:
+    if (errors_pct := assessment.against_no_change_pct) is None:
+        return None
+    own_pct, baseline_pct = errors_pct
+    verdict = (
+        ("The method does better", "good")
+        if own_pct < baseline_pct
+        else ("The method does no better", "warning")
+    )
+    is_enough = assessment.agreement.pairs >= FEWEST_PAIRS
+    return Fact("RMSNE of no change", f"{number(baseline_pct)}%", *(verdict if is_enough else ()))
+
+
+def _concordance(assessment: Assessment) -> Fact | None:
+    found = assessment.trending.four_quadrant
+    if not found.kept or assessment.is_beat_to_beat:
+        return None
+    return Fact("Concordance", f"{number(found.concordance_pct, 0)}%", f"Of {counted(found.kept, 'change')}")
+
+
+def _pairs(assessment: Assessment) -> Fact:
+    found, offered = assessment.agreement, len(assessment.pairs)
+    value = f"{found.pairs:,}" + (f" of {offered:,}" if found.pairs < offered else "")
+    return Fact(
+        "Pairs answered" if found.pairs < offered else "Pairs",
+        value,
+        f"From {counted(found.subjects or 1, 'subject')}",
+    )

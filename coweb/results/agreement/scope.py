@@ -1,0 +1,111 @@
+"""The analyses under comparison, and what must hold alike for all of them so that they can be pooled."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from uuid import UUID
+
+from coweb.records.analyses.models import Analysis
+from coweb.records.analyses.quantities import QUANTITIES, Quantity, quantity_for
+from coweb.records.recordings.models import Recording
+from coweb.results.agreement.options import ANY_SITE, Options
+from coweb.results.estimates import Estimate, Scale, estimates_of
+from coweb.results.overview import natural_order
+from coweb.results.references import SOURCES
+from estimation.methods import METHODS
+
+UNSTATED_SITE = ("unstated", "Not stated")
+
+
+def in_order(analyses: Iterable[Analysis]) -> list[Analysis]:
+    return sorted(analyses, key=lambda each: natural_order(each.recording.subject.code))
+
+
+class Scope:
+    def __init__(self, analyses: Sequence[Analysis], options: Options) -> None:
+        self.analyses, self.options = analyses, options
+        self._estimates = {analysis.pk: estimates_of(analysis) for analysis in analyses}
+        self.recordings: dict[Recording, list[Analysis]] = defaultdict(list)
+        for analysis in analyses:
+            self.recordings[analysis.recording].append(analysis)
+
+    @cached_property
+    def methods(self) -> list[str]:
+        return [name for name in METHODS if any(name in ran for ran in self._estimates.values())]
+
+    @cached_property
+    def calibrated(self) -> Counter[str]:
+        """In how many analyses each method is calibrated."""
+        estimates = (estimate for ran in self._estimates.values() for estimate in ran.values())
+        return Counter(estimate.method.name for estimate in estimates if estimate.calibration)
+
+    @cached_property
+    def on_own_scale(self) -> set[str]:
+        """A method is uncalibrated in every analysis or in none: a mixture would describe neither."""
+        able = (name for name in self.methods if not all(map(METHODS[name].needs_calibration, self.species)))
+        return {name for name in able if self.options.uncalibrated or not self.calibrated[name]}
+
+    def estimate(self, analysis: Analysis, method: str) -> Estimate | None:
+        estimate = self._estimates[analysis.pk].get(method)
+        return replace(estimate, calibration=None) if estimate and method in self.on_own_scale else estimate
+
+    def has_scale(self, analysis: Analysis, method: str) -> bool:
+        wanted = Scale.UNCALIBRATED if method in self.on_own_scale else Scale.CALIBRATED
+        estimate = self.estimate(analysis, method)
+        return estimate is not None and estimate.scale is wanted
+
+    def title(self, side: str) -> str:
+        if side in SOURCES:
+            return SOURCES[side].title
+        return METHODS[side].title + (", uncalibrated" if side in self.on_own_scale else "")
+
+    @cached_property
+    def sites(self) -> dict[UUID, tuple[str, str]]:
+        """Each analysis's site, as a key and a title. Two lines at one site go by their channels."""
+        sites = {}
+        for analyses in self.recordings.values():
+            counts = Counter(analysis.site for analysis in analyses)
+            for each in analyses:
+                if counts[each.site] > 1:
+                    sites[each.pk] = (str(each.channel_number), f"{each.channel_number}: {each.channel_name}")
+                else:
+                    sites[each.pk] = (each.site, each.site_title) if each.site else UNSTATED_SITE
+        return sites
+
+    def at_site(self, recording: Recording) -> list[Analysis]:
+        """Those of its analyses that the chosen site allows."""
+        site = self.options.site
+        return [each for each in self.recordings[recording] if site in (ANY_SITE, self.sites[each.pk][0])]
+
+    @property
+    def has_several_sites(self) -> bool:
+        """In any one recording."""
+        return len(self.recordings) < len(self.analyses)
+
+    @cached_property
+    def recording_names(self) -> dict[UUID, str]:
+        """Each differs from the rest, even where a subject has two files of one name."""
+        seen, names = Counter[str](), {}
+        for recording in self.recordings:
+            name = f"{recording.subject.code} · {recording.title}"
+            seen[name] += 1
+            names[recording.pk] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+        return names
+
+    @cached_property
+    def species(self) -> set[str]:
+        return {analysis.species for analysis in self.analyses}
+
+    @cached_property
+    def quantities(self) -> dict[str, Quantity]:
+        return {key: self._in_one_unit(key) for key in QUANTITIES}
+
+    @property
+    def quantity(self) -> Quantity:
+        return self.quantities[self.options.quantity]
+
+    def _in_one_unit(self, key: str) -> Quantity:
+        """Where rodents are among larger animals, more decimals keep them visible."""
+        own = {quantity_for(key, species) for species in self.species}
+        return own.pop() if len(own) == 1 else replace(QUANTITIES[key], decimals=QUANTITIES[key].decimals + 2)

@@ -1,0 +1,62 @@
+"""What each method worked out and found in an analysis, in words."""
+
+from collections.abc import Callable
+from typing import Any
+
+from coweb.records.analyses.models import Analysis
+from coweb.records.analyses.tables import beats_of, remembered
+from estimation.methods import METHODS, Method
+
+# Of a method's internals, those whose median says something of the circulation or of the fit.
+_TELLING = (
+    *("tau_s", "order", "rc_s", "zc_s", "cvp_mmhg"),
+    *("ejection_s", "z0_mmhg_s_ml", "cw_ml_mmhg", "rp_mmhg_s_ml"),
+)
+
+
+def _amount(value: float, unit: str) -> str:
+    return f"{value:.3g} {unit}".strip().replace("-", "−") if abs(value) < 1000 else f"{value:,.0f} {unit}"
+
+
+def _timing(error: dict[str, float]) -> str:
+    return f"{error['mean']:z.1f} ± {error['sd']:.1f} ms over {error['beats']:,} beats".replace("-", "−")
+
+
+_FINDINGS: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "rao_source": ("Source of Rao", str),
+    "rao_measured_mmhg_s_l": ("Rao as measured", lambda value: _amount(value, "mmHg·s/L")),
+    "end_diastole_error_ms": ("End-diastole timing error", _timing),
+    "end_systole_error_ms": ("End-systole timing error", _timing),
+    "longest_fit_s": ("Longest fit", lambda value: _amount(value, "s")),
+}
+
+
+def findings_of(analysis: Analysis, method: Method) -> list[tuple[str, str]]:
+    """Titles and values: parameters that have no default, the method's findings, and medians of internals."""
+    if method.name not in analysis.parameters:
+        return []
+    used, found = analysis.parameters[method.name], analysis.findings.get(method.name, {})
+    medians = _medians(analysis)
+    return [
+        *(
+            (each.label, _amount(used[each.name], each.unit))
+            for each in method.parameters
+            if each.default is None and used.get(each.name) is not None
+        ),
+        *(
+            (title, words(found[key]))
+            for key, (title, words) in _FINDINGS.items()
+            if found.get(key) is not None
+        ),
+        *(
+            (column.label, _amount(medians[key], column.unit))
+            for column in method.columns
+            if (key := f"{method.name}_{column.name}") in medians
+        ),
+    ]
+
+
+def _medians(analysis: Analysis) -> dict[str, float]:
+    names = [f"{method}_{name}" for method in METHODS for name in _TELLING]
+    table = remembered((analysis.pk, "medians"), lambda: beats_of(analysis).filter(names).median().to_frame())
+    return table[0].dropna().to_dict()

@@ -1,0 +1,22 @@
+"""What one topic adds to a report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from coweb.display.charts.plot import Plot
+from coweb.display.tables import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    title: str
+    method: Sequence[str] = ()  # sentences for the methods
+    result: Sequence[str] = ()  # sentences for the results
+    cautions: Sequence[str] = ()
+    plots: Sequence[Sequence[Plot]] = ()  # in rows of one or two
+    tables: Sequence[Table] = ()
+    details: Sequence[Table] = ()  # they grow with the study, so they go to the appendix
+
+    @property
+    def has_results(self) -> bool:
+        return any((self.result, self.cautions, self.plots, self.tables))

@@ -1,0 +1,199 @@
+"""Agreement with a reference: how it was judged, and what came of it."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from coweb.display.charts.plot import Plot
+from coweb.display.numbers import duration, number
+from coweb.display.phrases import counted, in_sentence
+from coweb.results.agreement.assessment import Assessment
+from coweb.results.agreement.captions import Captions
+from coweb.results.agreement.figures import Plots
+from coweb.results.agreement.tables import tables_of
+from coweb.results.report.inputs import ReportInputs
+from coweb.results.report.part import Part
+from coweb.results.report.topics.calibration import schemes_in_words, techniques_in_words
+from estimation.agreement.accuracy import PERCENTAGE_ERROR_LIMITS_PCT, RMSNE_LIMIT_PCT
+from estimation.calibration import SCHEMES
+from estimation.methods import METHODS
+
+_MOST_ROWS_IN_RESULTS = 16
+_LEAGUE = (
+    "Every other method that had a scale was judged alike, without its own calibration points, and ranked by "
+    "RMSNE."
+)
+PAIRINGS_IN_WORDS = {
+    "reference": "Each reference was paired with the mean estimate over its beats",
+    "beat": "Each beat or reading gave one pair",
+    "period": "The means over {period} gave one pair",
+    "sections": "The means over {section} in every {every} gave one pair (Smith et al. 2020)",
+    "runs": (
+        "The means over 10 to 15 consecutive usable beats in {period} gave one pair (Valsecchi et al. 2007)"
+    ),
+}
+LIMITS_IN_WORDS = {
+    "plain": "bias ± 1.96 SD for independent pairs (Bland and Altman 1999)",
+    "repeated": "bias ± 1.96 SD, allowing for repeated pairs of a changing value (Bland and Altman 2007)",
+    "repeated_constant": (
+        "bias ± 1.96 SD, allowing for repeated pairs of a constant value (Bland and Altman 2007)"
+    ),
+    "mover": "bias ± 1.96 SD for repeated pairs, with subjects weighted alike (Zou 2013)",
+    "percentile": "the 2.5th and 97.5th percentiles, about the median bias",
+}
+
+
+def part(inputs: ReportInputs) -> Part:
+    assessment = inputs.assessment
+    if assessment.problem:
+        reason = (
+            "Every reference served to calibrate" if assessment.used_every_reference else assessment.reasons
+        )
+        return Part("Agreement", result=[f"Agreement was not assessed. {reason}."])
+    has_league = "league" in inputs.parts and len(set(assessment.league["method"]) & set(METHODS)) > 1
+    keys = [
+        "statistics",
+        "sites",
+        *["breakdown"] * (len(assessment.parts) > 1),
+        "valve",
+        *["league"] * has_league,
+    ]
+    tables = tables_of(assessment, keys)
+    long = [
+        each
+        for each in tables
+        if each.key in ("sites", "breakdown", "valve") and len(each) > _MOST_ROWS_IN_RESULTS
+    ]
+    return Part(
+        "Agreement",
+        [*_pairs(inputs), *_statistics(assessment), *[_LEAGUE] * has_league],
+        list(_result(assessment)),
+        [*Captions(assessment).cautions, *_left_out(assessment)],
+        _plots(assessment),
+        [each for each in tables if each not in long],
+        long,
+    )
+
+
+def _pairs(inputs: ReportInputs) -> Iterator[str]:
+    assessment = inputs.assessment
+    options, scope = assessment.options, assessment.scope
+    if options.reference in METHODS:
+        against = f"the second estimate, {assessment.reference_title}"
+    else:
+        against = f"the reference ({techniques_in_words(set(assessment.techniques))})"
+    own_scale = ", on its own scale," if options.method in scope.on_own_scale else ""
+    whose = f" in {name}" if (name := Captions(assessment).whose) else ""
+    yield f"Estimated {assessment.quantity.short}{own_scale} was compared{whose} with {against}."
+    if options.reference in METHODS and options.reference not in scope.on_own_scale:
+        records = inputs.calibrations.get(options.reference, [])
+        yield from schemes_in_words([each for each in records if not each.is_carried], "The second estimates")
+    if options.scheme:
+        yield (
+            "For this comparison, estimates were calibrated again on the same points "
+            f"{SCHEMES[options.scheme].summary}."
+        )
+    name = assessment.choices["period"].get(options.period, "")
+    period = (
+        "each period"
+        if not options.period
+        else f"the period “{name}”"
+        if name.casefold() == options.period
+        else f"each {options.period} period"
+    )
+    lengths = {"section": duration(options.section_s), "every": duration(options.every_s).replace(".0 ", " ")}
+    yield PAIRINGS_IN_WORDS[options.pairing].format(period=period, **lengths) + "."
+    if options.in_sample:
+        yield "Calibration points were kept in, so the figures are in-sample."
+    elif assessment.calibration_count:
+        yield f"Calibration points were left out ({counted(assessment.calibration_count, 'pair')})."
+
+
+def _statistics(assessment: Assessment) -> Iterator[str]:
+    found = assessment.agreement
+    yield f"Differences were estimate minus reference{', in percent of the reference' * found.percent}."
+    if found.lower is not None:
+        intervals = (
+            f"; their 95% intervals were by {in_sentence(found.interval_method)}"
+            if found.interval_method
+            else ""
+        )
+        yield f"Limits of agreement were {LIMITS_IN_WORDS[found.limits]}{intervals}."
+    strict, lenient = PERCENTAGE_ERROR_LIMITS_PCT
+    yield (
+        f"The root-mean-square normalised error (RMSNE) was set against {RMSNE_LIMIT_PCT:g}% "
+        "(Parlikar et al. 2007), and the percentage error, 1.96 SD over the mean reference, against "
+        f"{strict:g}% (Critchley and Critchley 1999) and {lenient:g}% (Peyton and Chong 2010)."
+    )
+    if found.proportional_bias:
+        yield "Proportional bias was the slope of the difference on the mean of the pair."
+    if found.normality:
+        yield "Normality was tested by the Kolmogorov-Smirnov test with Lilliefors's correction."
+    if assessment.against_no_change_pct:
+        rule = Captions(assessment).baseline_rule.lower()
+        yield f"The estimate was also set against assuming no change: {rule}."
+    if assessment.trending.changes:
+        quadrant, polar, unit = (
+            assessment.trending.four_quadrant,
+            assessment.trending.polar,
+            assessment.change_unit,
+        )
+        unit = unit if unit == "%" else f" {unit}"
+        yield (
+            "Changes between successive pairs were judged by four-quadrant concordance, without those in "
+            f"which both were under {quadrant.zone:g}{unit} (Critchley et al. 2010), and by a polar plot, "
+            f"without those whose mean was under {polar.zone:g}{unit} (Critchley et al. 2011)."
+        )
+
+
+def _has_trending(assessment: Assessment) -> bool:
+    return bool(assessment.trending.changes) and not assessment.is_beat_to_beat
+
+
+def _result(assessment: Assessment) -> Iterator[str]:
+    found, unit = assessment.agreement, assessment.difference_unit
+    unit = unit if unit == "%" else f" {unit}"
+
+    def between(*ends: float | None) -> str:
+        return " to ".join(number(end, assessment.difference_decimals) for end in ends)
+
+    interval = f" (95% interval {between(*found.bias_interval)})" if found.bias_interval else ""
+    limits = (
+        f", with limits of agreement of {between(found.lower, found.upper)}{unit}"
+        if found.lower is not None
+        else ""
+    )
+    yield (
+        f"Over {counted(found.pairs, 'pair')} from {counted(found.subjects or 1, 'subject')}, the "
+        f"{'median ' * (found.limits == 'percentile')}bias was {between(found.bias)}{unit}{interval}{limits}."
+    )
+    if assessment.is_beat_to_beat and found.limits == "plain":
+        yield "Neighbouring beats are not independent, so the intervals are too narrow."
+    if unanswered := len(assessment.pairs) - found.pairs:
+        yield f"The method gave no estimate for another {unanswered:,}."
+    if found.percentage_error_pct is not None:
+        yield (
+            f"The percentage error was {number(found.percentage_error_pct)}%, and RMSNE "
+            f"{number(found.rmsne_pct)}%."
+        )
+    if errors_pct := assessment.against_no_change_pct:
+        own, baseline = map(number, errors_pct)
+        yield (
+            f"On the pairs that both answered, assuming no change had an RMSNE of {baseline}% against the "
+            f"method's {own}%."
+        )
+    if _has_trending(assessment) and (quadrant := assessment.trending.four_quadrant).kept:
+        yield (
+            f"Of {counted(quadrant.kept, 'change')} outside the exclusion zone, "
+            f"{number(quadrant.concordance_pct, 0)}% were concordant."
+        )
+
+
+def _left_out(assessment: Assessment) -> list[str]:
+    reasons = Counter(each.reason for each in assessment.left_out)
+    return [f"{counted(count, 'recording')} gave no pairs: {reason}." for reason, count in reasons.items()]
+
+
+def _plots(assessment: Assessment) -> list[list[Plot]]:
+    plots = Plots(assessment)
+    of_changes = (plots.four_quadrant(), plots.polar()) if _has_trending(assessment) else ()
+    return [[plot] for plot in (plots.bland_altman(), plots.scatter(), *of_changes) if plot]

@@ -1,0 +1,92 @@
+"""How beats were found, and how many could be used."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from coweb.display.numbers import duration, number
+from coweb.display.phrases import counted, listed, spanned
+from coweb.display.tables import Column, Table
+from coweb.records.analyses.tables import beats_of
+from coweb.results.report.inputs import ReportInputs
+from coweb.results.report.part import Part
+from estimation.beats.flags import REASONS
+
+_MOST_WARNINGS = 6
+
+
+def part(inputs: ReportInputs) -> Part:
+    analyses = inputs.analyses
+    total, usable = (sum(getattr(each, name) for each in analyses) for name in ("beat_count", "usable_count"))
+    rows = listed(("beats" if each.channel_number else "readings" for each in analyses), "or")
+    extent = spanned((each.usable_pct for each in analyses), 1)
+    in_each = f"; the share in single pressures was {extent}%" if " to " in extent else ""
+    rows += " at all sites" * inputs.scope.has_several_sites
+    result = f"Of {total:,} {rows}, {usable:,} ({number(100 * usable / total)}%) were usable{in_each}."
+    tables = [_reasons(inputs, total)] if usable < total else []
+    return Part("Beats", list(_method(inputs)), [result], _warnings(inputs), tables=tables)
+
+
+def _method(inputs: ReportInputs) -> Iterator[str]:
+    waves = [each for each in inputs.analyses if each.channel_number]
+    if any(each.site != "lv" for each in waves):
+        yield (
+            "Arterial beats were detected from their upstrokes. The onset was located by a shear transform, "
+            "and the end of systole by a weighted second derivative (adapted from Balmer et al. 2021)."
+        )
+    if any(each.site == "lv" or "modelflow_lv" in each.parameters for each in waves):
+        yield (
+            "A left ventricular beat began where dP/dt rose through 10% of its maximum, and its systole "
+            "ended at the minimum of dP/dt."
+        )
+    if waves:
+        yield (
+            "Beats were rejected automatically for flushing, zeroing, a flat or clipped pulse, noise, "
+            "implausible values, or an extrasystole, whose neighbours were rejected with it."
+        )
+    if len(waves) < len(inputs.analyses):
+        yield (
+            "Each row of a table was taken as one beat or reading. It was rejected if a value was missing "
+            "or implausible, or if the device was holding its pressure."
+        )
+    excluded_s = [
+        span for sites in inputs.scope.recordings.values() for span in sites[0].settings["excluded_s"]
+    ]
+    if excluded_s:
+        stretches, length_s = (
+            counted(len(excluded_s), "stretch", "stretches"),
+            sum(end - start for start, end in excluded_s),
+        )
+        yield f"The investigators excluded {stretches}, {duration(length_s)} in all."
+    yield "Rejected beats were given no estimate, and none was interpolated."
+
+
+def _reasons(inputs: ReportInputs, total: int) -> Table:
+    counts = Counter[str]()
+    for analysis in inputs.analyses:
+        for flags, count in beats_of(analysis)["flags"].value_counts().items():
+            counts.update(dict.fromkeys(filter(None, flags.split(";")), count))
+    rows = [
+        {"reason": REASONS[flag], "beats": count, "share_pct": 100 * count / total}
+        for flag, count in counts.most_common()
+    ]
+    columns = [
+        Column("reason", "Reason"),
+        Column("beats", "Beats", "", 0),
+        Column("share_pct", "Share of all", "%", 2),
+    ]
+    return inputs.table("rejected", "Rejected beats", columns, rows, "A beat can have several reasons.")
+
+
+def _warnings(inputs: ReportInputs) -> list[str]:
+    names = dict[str, list[str]]()
+    for analysis in inputs.analyses:
+        for warning in analysis.warnings:
+            names.setdefault(warning, []).append(inputs.name_of(analysis))
+    warnings = [
+        f"{listed(whose) if len(whose) <= 3 else f'In {len(whose)} analyses'}: {warning}"
+        for warning, whose in sorted(names.items(), key=lambda pair: -len(pair[1]))
+    ]
+    if inputs.is_one_recording or len(warnings) <= _MOST_WARNINGS:
+        return warnings
+    further = counted(len(warnings) - _MOST_WARNINGS, "further warning")
+    return [*warnings[:_MOST_WARNINGS], f"The reports of single recordings have {further}."]

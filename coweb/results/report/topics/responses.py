@@ -1,0 +1,107 @@
+"""Responses to periods and infusion steps."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from coweb.display.phrases import counted, listed
+from coweb.display.tables import Table
+from coweb.results.estimates import Scale
+from coweb.results.report.inputs import ReportInputs
+from coweb.results.report.part import Part
+from coweb.results.responses.captions import Captions
+from coweb.results.responses.figures import dose_plots, period_plots
+from coweb.results.responses.results import Responses
+from coweb.results.responses.tables import tables_of
+
+_MOST_NAMED = 8
+_SPARE_COLUMNS = ("value_low", "value_high", "change_pct_low", "change_pct_high")
+_WINDOWS = {
+    "whole": "all usable beats of",
+    "last_half": "the usable beats in the second half of",
+    "last_minute": "the usable beats in the last minute of",
+    "runs": "the latest of the longest runs of 10 to 15 usable beats (Valsecchi et al. 2007) in",
+}
+_SCALES = {
+    Scale.UNCALIBRATED: "Flow and resistance were on the method's own, uncalibrated scale.",
+    Scale.RELATIVE: "Flow and resistance were expressed as percent of baseline.",
+}
+
+
+def part(inputs: ReportInputs) -> Part | None:
+    responses = inputs.responses
+    if not responses.analyses:
+        return None
+    if responses.problem:
+        return Part("Responses", result=[responses.problem])
+    is_study = responses.subject_count > 1
+    keys = ["baseline", "groups", "groups_tpr", "doses", "doses_tpr"] if is_study else ["periods", "steps"]
+    if responses.periods["condition"].nunique() < 2:
+        keys = [key for key in keys if not key.startswith("groups")]
+    reasons = Counter(each.reason for each in (*responses.left_out, *responses.without_flow))
+    gaps = [
+        f"{counted(count, 'recording')} gave no response of flow: {reason}."
+        for reason, count in reasons.items()
+    ]
+    doses, captions = dose_plots(responses), Captions(responses)
+    periods = [replace(plot, note=captions.key_to_plots) for plot in period_plots(responses)]
+    rows = [[plot] for plot in periods] + [doses[first : first + 2] for first in range(0, len(doses), 2)]
+    tables = tables_of(responses, keys)
+    return Part(
+        "Responses",
+        list(_method(responses, tables)),
+        [captions.key_to_plots] if doses and not periods else [],
+        [*captions.cautions, *gaps],
+        rows,
+        [_for_paper(table) for table in tables],
+    )
+
+
+def _for_paper(table: Table) -> Table:
+    """Of three intervals, a page has room for that of the change."""
+    if not any(column.key == "change_low" for column in table.columns):
+        return table
+    return replace(table, columns=[each for each in table.columns if each.key not in _SPARE_COLUMNS])
+
+
+def _has_index(table: Table) -> bool:
+    return "ci" in (table.rows.index if table.key == "baseline" else [each.key for each in table.columns])
+
+
+def _method(responses: Responses, tables: list[Table]) -> Iterator[str]:
+    options, periods, steps = responses.options, responses.periods, responses.steps
+    names, spans = periods.sort_values("place")["condition"].unique(), []
+    if len(names):
+        spans.append(
+            f"each period ({listed(names) if len(names) <= _MOST_NAMED else f'{len(names)} in all'})"
+        )
+    if not steps.empty:
+        spans.append(f"each infusion step of {listed(steps['drug'])}")
+    yield f"Values were averaged over {_WINDOWS[options.window]} {' and '.join(spans)}."
+    if options.scale in _SCALES:
+        yield _SCALES[Scale(options.scale)]
+    if options.quantity == "ci" or any(map(_has_index, tables)):
+        by_weight = responses.measures["ci"].quantity.unit.endswith("kg")
+        yield (
+            "The cardiac index (CI) was CO over "
+            f"{'body weight' if by_weight else 'estimated body surface area'}."
+        )
+    baseline = listed((f"“{name}”" for name in periods["condition"][periods["is_baseline"]]), "or")
+    if len(names) > 1 and baseline:
+        yield f"A period's change was taken from the same subject's mean in {baseline}."
+    if not steps.empty:
+        control = (
+            f"mean in {baseline}"
+            if options.control == "baseline"
+            else "mean in the minute before the drug began"
+        )
+        yield f"A step's change was taken from the same recording's {control}."
+    if responses.subject_count > 1:
+        yield (
+            "Each subject was averaged first and counted once, and means over subjects have 95% t intervals."
+        )
+    if any("p_value" in table.rows and table.rows["p_value"].notna().any() for table in tables):
+        yield (
+            f"Subjects were compared by {options.by} at baseline with Welch's test, without adjustment for "
+            "multiple comparisons."
+        )

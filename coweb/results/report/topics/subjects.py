@@ -1,0 +1,108 @@
+"""Who was studied, and what was recorded."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from coweb.display.numbers import duration
+from coweb.display.phrases import counted, listed, spanned, tallied
+from coweb.display.tables import Column, Table
+from coweb.records.analyses.models import Analysis
+from coweb.records.studies.models import Subject
+from coweb.results.report.inputs import ReportInputs
+from coweb.results.report.part import Part
+
+_NAMES = {"human": ("human subject",), "mouse": ("mouse", "mice"), "sheep": ("sheep", "sheep")}
+_TRAITS = {"age_years": ("age", "years"), "weight_kg": ("weight", "kg"), "height_cm": ("height", "cm")}
+
+
+def part(inputs: ReportInputs) -> Part:
+    sentences = [*_subjects(inputs), *_signals(inputs)]
+    return Part("Subjects and recordings", method=sentences, details=[_table(inputs)])
+
+
+def _subjects(inputs: ReportInputs) -> Iterator[str]:
+    subjects = inputs.subjects
+    if inputs.label:
+        yield "All data are simulated: no person or animal was studied."
+    species = Counter(each.species for each in subjects).items()
+    who = listed(counted(count, *_NAMES.get(name, (name,))) for name, count in species)
+    sexes = Counter(each.sex for each in subjects if each.sex).items()
+    facts = "; ".join(
+        filter(
+            None,
+            [
+                listed(f"{count} {sex}" if len(subjects) > 1 else sex for sex, count in sexes),
+                *_traits(subjects),
+            ],
+        )
+    )
+    recordings = counted(len(inputs.recordings), "recording")
+    yield f"The analysis covers {recordings} from {who}{f' ({facts})' if facts else ''}."
+    if len({each.group for each in subjects}) > 1:
+        yield f"The groups were {tallied(each.group or 'none' for each in subjects)}."
+
+
+def _traits(subjects: list[Subject]) -> Iterator[str]:
+    for key, (name, unit) in _TRAITS.items():
+        values = [getattr(each, key) for each in subjects if getattr(each, key) is not None]
+        of_some = f" in the {len(values)} for whom it is known" if len(values) < len(subjects) else ""
+        if len(values) > 1:
+            decimals = 1 if np.mean(values) >= 1 else 3
+            spread = f"{np.mean(values):.{decimals}f} {unit}, SD {np.std(values, ddof=1):.{decimals}f}"
+            yield f"mean {name} {spread}{of_some}"
+        elif values:
+            yield f"{name} {values[0]:g} {unit}{of_some}"
+
+
+def _signals(inputs: ReportInputs) -> Iterator[str]:
+    waves = [each for each in inputs.analyses if each.channel_number]
+    if waves:
+        sites = (listed if inputs.is_one_recording else tallied)(
+            "left ventricular" if each.site == "lv" else each.site or "arterial" for each in waves
+        )
+        rates = [rate for each in waves if (rate := _rate_hz(each))]
+        sampled = f", sampled at {spanned(rates)} Hz" if rates else ""
+        yield f"Waveforms were of {sites} pressure{sampled}."
+    if tables := len(inputs.analyses) - len(waves):
+        which = "Pressure was" if not waves else f"In {counted(tables, 'recording')}, pressure was"
+        yield f"{which} given as a table of systolic and diastolic readings with heart rate."
+    lengths_s = sorted(recording.duration_s for recording in inputs.recordings)
+    if lengths_s[0]:
+        which = "The recording" if inputs.is_one_recording else "Recordings"
+        yield f"{which} spanned {listed(map(duration, (lengths_s[0], lengths_s[-1])), 'to')}."
+
+
+def _rate_hz(analysis: Analysis) -> float | None:
+    channels = analysis.recording.channels.all()
+    return next((each.rate_hz for each in channels if each.number == analysis.channel_number), None)
+
+
+def _table(inputs: ReportInputs) -> Table:
+    rows = [
+        {
+            **{key: getattr(each.recording.subject, key) for key in ("group", "sex", *_TRAITS)},
+            "name": inputs.name_of(each),
+            "rate_hz": _rate_hz(each),
+            "minutes": each.recording.duration_s / 60,
+            "beats": each.beat_count,
+            "usable_pct": each.usable_pct,
+        }
+        for each in inputs.analyses
+    ]
+    is_light = any((each.weight_kg or 1) < 1 for each in inputs.subjects)
+    is_young = any(0 < (each.age_years or 0) < 1 for each in inputs.subjects)
+    columns = [
+        Column("name", "Recording"),
+        Column("group", "Group"),
+        Column("sex", "Sex"),
+        Column("age_years", "Age", "years", 2 if is_young else 0),
+        Column("weight_kg", "Weight", "kg", 3 if is_light else 1),
+        Column("height_cm", "Height", "cm", 0),
+        Column("rate_hz", "Sampling", "Hz", 0),
+        Column("minutes", "Length", "min", 1),
+        Column("beats", "Beats or readings", "", 0),
+        Column("usable_pct", "Usable", "%", 1),
+    ]
+    return inputs.table("recordings", "Subjects and recordings", columns, rows)

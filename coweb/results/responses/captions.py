@@ -1,0 +1,75 @@
+"""What is said of responses: the titles and notes of their tables and plots, and their cautions."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from coweb.results.estimates import Scale
+from coweb.results.labels import label_of, labelled
+from coweb.results.references import SOURCES
+from coweb.results.responses.options import NONE, WINDOWS
+from coweb.results.responses.results import Responses
+from coweb.results.responses.spans import running_steps
+
+MOST_SUBJECTS_DRAWN = 12
+
+
+class Captions:
+    def __init__(self, responses: Responses) -> None:
+        self._responses, self._options = responses, responses.options
+
+    @property
+    def label(self) -> str:
+        return label_of(self._responses.analyses[0].study)
+
+    def titled(self, name: str) -> str:
+        return labelled(name, self.label)
+
+    @property
+    def description(self) -> str:
+        """What every table must say, since each is saved alone."""
+        options, choices = self._options, self._responses.choices
+        absolute = ", as measured" if options.method in SOURCES else ", calibrated"
+        scale = {Scale.CALIBRATED: absolute, Scale.RELATIVE: ", as percent of baseline"}
+        method = self._responses.measures["co"].side_title + (scale.get(Scale(options.scale), ""))
+        beside = f", beside “{choices['beside'][options.beside]}”" if options.beside != NONE else ""
+        return (
+            f"Flow is by {method}{beside}. Means are over {WINDOWS[options.window].lower()} of each period "
+            "or step."
+        )
+
+    @property
+    def key_to_plots(self) -> str:
+        options, count = self._options, self._responses.subject_count
+        sentences = {
+            "Points are means over the usable beats.": count == 1,
+            "Points are means over subjects, and bars their 95% intervals.": count > 1,
+            "Thin lines are single subjects.": 1 < count <= MOST_SUBJECTS_DRAWN,
+            "Calibration points are included, so likeness to the reference is no test of the method.": (
+                options.beside in SOURCES and options.scale == Scale.CALIBRATED
+            ),
+        }
+        return " ".join(sentence for sentence, applies in sentences.items() if applies)
+
+    @property
+    def cautions(self) -> list[str]:
+        """What a reader must know before trusting the figures."""
+        return list(self._cautions())
+
+    def _cautions(self) -> Iterator[str]:
+        spans, means, analyses = self._responses.spans, self._responses.means, self._responses.analyses
+        rates = means[means["quantity"] == "hr"]
+        if empty := int((spans["beats"] == 0).sum()):
+            lack = "no run of 10 usable beats" if self._options.window == "runs" else "no usable beat"
+            yield f"Periods or steps with {lack}, which are left empty: {empty} of {len(spans)}."
+        if codes := rates["subject"][rates["value"].notna() & rates["baseline"].isna()].unique().tolist():
+            which = ", ".join(codes[:8]) + (f" and {len(codes) - 8} more" if len(codes) > 8 else "")
+            yield f"No baseline value, and so no change, for: {which}."
+        if len({each.species for each in analyses}) > 1:
+            yield "Several species are pooled. Changes in percent compare them more fairly than means do."
+        pairs = (pair for each in analyses for pair in combinations(running_steps(each.recording), 2))
+        if any(
+            second.infusion.start_s < first.end_s
+            and first.infusion.drug.casefold() != second.infusion.drug.casefold()
+            for first, second in pairs
+        ):
+            yield "Some drugs ran at the same time. A step then shows their joint effect."

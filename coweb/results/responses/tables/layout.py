@@ -1,0 +1,33 @@
+"""The columns and notes that several tables have."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from coweb.display.tables import Column, Table
+from coweb.results.responses.captions import Captions
+from coweb.results.responses.options import CONTROLS, NONE
+from coweb.results.responses.results import Responses
+
+PERIOD = [Column("condition", "Period")]
+STEP = [Column("drug", "Drug"), Column("rate", "Rate"), Column("dose_unit", "Unit of rate")]
+
+
+def table_of(
+    responses: Responses, key: str, name: str, columns: Sequence[Column], rows: pd.DataFrame, *notes: str
+) -> Table:
+    if "dose" in rows:  # as text, since doses differ too much in size to share their decimals
+        rows = rows.assign(rate=rows["dose"].map("{:g}".format, na_action="ignore"))
+    captions = Captions(responses)
+    return Table(key, captions.titled(name), columns, rows, [captions.description, *notes], captions.label)
+
+
+def baseline_note(responses: Responses, of_steps: bool) -> str:
+    if of_steps:
+        return f"A rate of 0 is the baseline of the change: {CONTROLS[responses.options.control].lower()}."
+    names = responses.periods["condition"][responses.periods["is_baseline"]].unique()
+    return f"The baseline of the change: {', '.join(names) or 'none'}."
+
+
+def group_columns(responses: Responses) -> list[Column]:
+    return [] if responses.options.by == NONE else [Column("group", responses.options.by.capitalize())]

@@ -1,0 +1,156 @@
+"""From an analysis and what the user chose to see, to the trends figure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from coweb.display.charts.figure import FLAGGED, INK, MUTED, PALETTE, Figure, Trace
+from coweb.display.charts.timeline import Panel, Shade, stacked, view_of
+from coweb.display.charts.trends import Dose, Series, TrendView, infusion_panel
+from coweb.records.analyses.models import Analysis
+from coweb.records.analyses.quantities import Quantity, index_for, quantity_for
+from coweb.records.analyses.tables import beats_of
+from coweb.records.annotations.timeline import infusion_steps
+from coweb.records.recordings.models import Recording
+from coweb.results.estimates import Estimate, Scale
+from coweb.results.references import measured_beats, measured_values
+
+_PERCENT = "% of baseline"
+_FIXED_LINES = 9  # heart rate, pressure, bands, references and the like
+# For each further panel: its axis title, its decimals, and its lines as (name, column).
+_EXTRAS = {
+    "variation": ("Variation<br>(%)", 1, (("PPV", "ppv_pct"), ("SVV", "svv_pct"))),
+    "contractility": (
+        "dP/dt<br>(mmHg/s)",
+        0,
+        (("dP/dt max", "dpdt_max_mmhg_s"), ("dP/dt min", "dpdt_min_mmhg_s")),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Trend:
+    analysis: Analysis
+    estimates: Sequence[Estimate]
+    show: str = "co"
+    average_s: float = 0
+    source: str = ""  # of references
+    extra: str = ""
+    start_s: float | None = None
+    end_s: float | None = None
+    with_notes: bool = False  # they may name a patient, so they are for members only
+
+    @property
+    def without_scale(self) -> list[Estimate]:
+        return [estimate for estimate in self.estimates if estimate.scale is Scale.RELATIVE]
+
+    @property
+    def is_relative(self) -> bool:
+        """Methods share one axis, so one without a scale puts them all in percent."""
+        return self.show == "percent" or bool(self.without_scale)
+
+    @property
+    def index(self) -> Quantity | None:
+        settings = self.analysis.settings
+        return index_for(settings["species"], settings["weight_kg"], settings["height_cm"])
+
+    def quantity(self, key: str) -> Quantity:
+        quantity = quantity_for(key, self.analysis.species)
+        if self.is_relative:
+            return replace(quantity, column=f"{key}_pct", unit=_PERCENT, decimals=1, factor=1.0)
+        if key == "co" and self.show == "index" and self.index:
+            return self.index
+        return quantity
+
+    def figure(self) -> Figure:
+        recording, beats = self.analysis.recording, beats_of(self.analysis)
+        onset_s = beats["onset_s"].to_numpy()
+        last_s = float(onset_s[-1] + np.nan_to_num(beats["period_s"].iloc[-1]))
+        view_s = view_of(self.start_s, self.end_s, float(onset_s[0]), last_s)
+        view = TrendView(beats, view_s, self.average_s, 2 * len(self.estimates) + _FIXED_LINES)
+        flow, resistance = self.quantity("sv" if self.show == "sv" else "co"), self.quantity("tpr")
+        pressure = Series(
+            "Mean pressure",
+            MUTED,
+            view.measured("map_mmhg"),
+            low=view.measured("dap_mmhg"),
+            high=view.measured("sap_mmhg"),
+        )
+        notes = recording.notes.all() if self.with_notes else ()
+        panels = [
+            view.marks([(note.time_s, note.text) for note in notes]),
+            self._estimated(view, flow, f"{flow.title}<br>({flow.unit})", 210, in_legend=True),
+            view.panel("HR<br>(bpm)", 75, [Series("Heart rate", MUTED, view.measured("hr_bpm"))], 0),
+            view.panel("Pressure<br>(mmHg)", 90, [pressure], 0),
+            self._estimated(view, resistance, f"TPR<br>({resistance.unit})", 100),
+        ]
+        if self.extra:
+            title, decimals, lines = _EXTRAS[self.extra]
+            series = [
+                Series(name, PALETTE[6 + n], view.measured(column)) for n, (name, column) in enumerate(lines)
+            ]
+            panels.append(view.panel(title, 90, series, decimals, in_legend=True))
+        if doses := _doses(recording):
+            panels.append(infusion_panel(doses))
+        return stacked(panels, view_s, shades_of(recording))
+
+    def _estimated(
+        self, view: TrendView, quantity: Quantity, title: str, height_px: int, in_legend: bool = False
+    ) -> Panel:
+        series = [self._series(estimate, quantity) for estimate in self.estimates]
+        source = "" if self.is_relative else self.source
+        if source == "beats":  # as noisy as the estimates, so drawn and averaged like them
+            measured = measured_beats(self.analysis)[quantity.column].to_numpy() * quantity.factor
+            series.insert(0, Series("Reference", INK, measured))
+        panel = view.panel(title, height_px, series, quantity.decimals, in_legend)
+        if source not in ("", "beats"):
+            panel.traces.extend(self._references(view, quantity, in_legend))
+        return panel
+
+    def _series(self, estimate: Estimate, quantity: Quantity) -> Series:
+        table = estimate.relative() if self.is_relative else estimate.absolute()
+        shown = table[quantity.column].to_numpy() * quantity.factor
+        series = Series(estimate.title, estimate.method.colour, shown, estimate.method.dash)
+        if "co_low_l_min" not in table or quantity.key == "tpr" or len(self.estimates) > 3:
+            return series
+        low, high = (
+            table[f"co_{edge}_l_min"].to_numpy() / table["co_l_min"].to_numpy() for edge in ("low", "high")
+        )
+        return replace(series, low=shown * low, high=shown * high, band_name="95% band")
+
+    def _references(self, view: TrendView, quantity: Quantity, in_legend: bool) -> list[Trace]:
+        measured = measured_values(self.analysis, self.source)
+        shown = measured[quantity.column].to_numpy() * quantity.factor
+        options = {"showlegend": in_legend, "legendgroup": "reference"}
+        middle_s = _middle_s(measured)
+        traces = [view.references(middle_s, shown, "Reference", quantity.decimals, **options)]
+        record = next((each.calibration for each in self.estimates if each.calibration), None)
+        if in_legend and record and record.source == self.source:
+            used = measured.index.isin(record.fitted.points.index) & (not record.fitted.is_carried)
+            if 0 < used.sum() <= 150:
+                ring = {"size": 13, "symbol": "circle-open", "color": INK}
+                style = {"marker": ring, "showlegend": True, "hoverinfo": "skip"}
+                traces.append(view.references(middle_s[used], shown[used], "Used to calibrate", 3, **style))
+        return traces
+
+
+def _middle_s(references: pd.DataFrame) -> np.ndarray:
+    """A spot value is drawn at its own time, and a span at its middle."""
+    return references["time_s"].fillna((references["start_s"] + references["end_s"]) / 2).to_numpy()
+
+
+def _doses(recording: Recording) -> list[Dose]:
+    ends_s = {step.infusion.pk: step.end_s for step in infusion_steps(recording)}
+    return [
+        Dose(each.drug, each.rate, each.unit, each.start_s, ends_s.get(each.pk))
+        for each in recording.infusions.all()
+    ]
+
+
+def shades_of(recording: Recording) -> list[Shade]:
+    periods = [Shade(period.start_s, period.end_s, period.name) for period in recording.periods.all()]
+    return periods + [
+        Shade(each.start_s, each.end_s, "Excluded", FLAGGED) for each in recording.exclusions.all()
+    ]

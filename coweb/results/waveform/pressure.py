@@ -1,0 +1,101 @@
+"""One pressure channel of a recording, with what there is to show beside it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from coweb.records.analyses.models import Analysis
+from coweb.records.analyses.tables import beats_of
+from coweb.records.recordings.models import Channel, Recording
+from coweb.results.waveform.curves import Filter, Signal
+from coweb.results.waveform.stretches import OPENING_S, Span, bad_stretches, opening_view
+from estimation.beats.line import correction_for
+from estimation.channel import Role
+from estimation.errors import InputError
+
+
+def pressure_channels(recording: Recording) -> list[Channel]:
+    """Those that are analysed: the arterial waveforms, or else the LV ones. LV is otherwise a layer."""
+    if recording.samples_id is None:
+        return []
+    waveforms = list(recording.channels.filter(rate_hz__isnull=False, samples__gt=0))
+    arterial, lv = ([row for row in waveforms if row.role == role] for role in (Role.ARTERIAL, Role.LV))
+    return arterial or lv
+
+
+@dataclass(frozen=True)
+class Pressure:
+    row: Channel
+
+    @cached_property
+    def signal(self) -> Signal:
+        return Signal(self.row)
+
+    @cached_property
+    def analysis(self) -> Analysis | None:
+        """None where it failed or has yet to run; the wave can be seen all the same."""
+        return self.row.recording.analyses.filter(is_current=True, channel_number=self.row.number).first()
+
+    @cached_property
+    def beats(self) -> pd.DataFrame:
+        return beats_of(self.analysis) if self.analysis else pd.DataFrame()
+
+    @cached_property
+    def bad(self) -> pd.DataFrame:
+        return bad_stretches(self.analysis)
+
+    @cached_property
+    def opening_s(self) -> Span:
+        first_s = self.signal.extent_s[0]
+        return opening_view(self.analysis) if self.analysis else (first_s, first_s + OPENING_S)
+
+    @property
+    def close_s(self) -> float:
+        """The width of a view in which this pressure's beats can be told apart."""
+        return self.opening_s[1] - self.opening_s[0]
+
+    @property
+    def correction(self) -> Filter | None:
+        """The one that the beats were found with."""
+        settings = self.analysis.settings if self.analysis else {}
+        return correction_for(settings.get("line_natural_hz"), settings.get("line_damping"))
+
+    @cached_property
+    def companions(self) -> dict[Role, Signal]:
+        """The first LV, venous and flow waveform. One in an unknown unit is left out, as in the analysis."""
+        others = self.row.recording.channels.filter(
+            role__in={Role.LV, Role.VENOUS, Role.FLOW} - {self.row.role}, rate_hz__isnull=False, samples__gt=0
+        )
+        found: dict[Role, Signal] = {}
+        for row in others:
+            with suppress(InputError):
+                found.setdefault(Role(row.role), Signal(row))
+        return found
+
+    @property
+    def ventricle(self) -> Signal | None:
+        return self.signal if self.row.role == Role.LV else self.companions.get(Role.LV)
+
+    def ran(self, method: str) -> bool:
+        return self.analysis is not None and method in self.analysis.parameters
+
+    @property
+    def layers(self) -> dict[str, str]:
+        """Titles of the layers that have something to show."""
+        return {key: title for key, (title, is_there) in LAYERS.items() if is_there(self)}
+
+
+LAYERS: dict[str, tuple[str, Callable[[Pressure], object]]] = {
+    "landmarks": ("Onsets and end of systole", lambda pressure: pressure.analysis),
+    "recorded": ("Before correction", lambda pressure: pressure.correction),
+    "reservoir": ("Reservoir and excess", lambda pressure: pressure.ran("windkessel3")),
+    "lv": ("LV pressure", lambda pressure: Role.LV in pressure.companions),
+    "slope": ("dP/dt", lambda pressure: pressure.ventricle),
+    "aortic": ("Modelled valve and aorta", lambda pressure: pressure.ran("modelflow_lv")),
+    "modelled": ("Modelled flow", lambda pressure: pressure.ran("modelflow") or pressure.ran("modelflow_lv")),
+    "measured": ("Measured flow", lambda pressure: Role.FLOW in pressure.companions),
+    "venous": ("Venous pressure", lambda pressure: Role.VENOUS in pressure.companions),
+}

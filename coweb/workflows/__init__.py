@@ -1,0 +1,1 @@
+"""Whatever changes records. Each change is atomic and audited."""

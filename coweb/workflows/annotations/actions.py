@@ -1,0 +1,101 @@
+"""Placing things on a recording's clock, from a page or through the API."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import groupby
+
+from django.db import transaction
+
+from coweb.records.annotations.models import Annotation, Exclusion, Infusion, Note, Period
+from coweb.records.labs.models import User
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing import audit
+from coweb.workflows.recordings.actions import start_analysis
+from estimation.errors import InputError
+
+_DOSE = re.compile(r"(?P<drug>[^\W\d]\D*?)[\s:,]+(?P<rate>\d+(?:[.,]\d+)?)\s*(?P<unit>[^\s\d]\S*)?")
+_PER_TIME = re.compile(r"/(min|h|hr|s)$", re.IGNORECASE)
+
+
+def _changed(
+    recording: Recording, model: type[Annotation], by: User | None, action: audit.Action, what: str
+) -> None:
+    audit.record(recording.study, by, action, f"{what} in {recording}")
+    if model is Exclusion:
+        start_analysis(recording, by=by)
+
+
+def _described(annotation: Annotation) -> str:
+    return f"the {annotation._meta.verbose_name} “{str(annotation)[:100]}”"
+
+
+def _counted(model: type[Annotation], count: int) -> str:
+    return f"{count} {model._meta.verbose_name if count == 1 else model._meta.verbose_name_plural}"
+
+
+@transaction.atomic
+def save(annotation: Annotation, *, by: User | None) -> None:
+    is_new = annotation._state.adding
+    if is_new:
+        annotation.created_by = by
+    annotation.save()
+    action = audit.Action.CREATED if is_new else audit.Action.CHANGED
+    _changed(annotation.recording, type(annotation), by, action, _described(annotation))
+
+
+@transaction.atomic
+def save_all(annotations: Sequence[Annotation], *, by: User | None) -> None:
+    """New annotations of any kinds and recordings: all of them, or none."""
+    in_order = sorted(annotations, key=lambda each: (str(each.recording_id), type(each).__name__))
+    for (recording, model), group in groupby(in_order, lambda each: (each.recording, type(each))):
+        rows = list(group)
+        for row in rows:
+            row.created_by = by
+        model._default_manager.bulk_create(rows, batch_size=500)
+        _changed(recording, model, by, audit.Action.CREATED, _counted(model, len(rows)))
+
+
+@transaction.atomic
+def delete(annotation: Annotation, *, by: User | None) -> None:
+    annotation.delete()
+    _changed(annotation.recording, type(annotation), by, audit.Action.DELETED, _described(annotation))
+
+
+@transaction.atomic
+def delete_all(recording: Recording, model: type[Annotation], *, by: User | None) -> None:
+    if count := model._default_manager.filter(recording=recording).delete()[0]:
+        _changed(recording, model, by, audit.Action.DELETED, _counted(model, count))
+
+
+@transaction.atomic
+def set_clock(recording: Recording, started_at: datetime | None, *, by: User | None) -> None:
+    """Say what the clock showed at time zero, so that clock times can be placed."""
+    recording.clock_start = started_at.replace(tzinfo=None).isoformat() if started_at else ""
+    recording.save(update_fields=["clock_start"])
+    audit.record(recording.study, by, audit.Action.CHANGED, f"the starting time of {recording}")
+
+
+def period_from(note: Note) -> Period:
+    """An unsaved period that runs from the note to the next one, or to the end."""
+    following = note.recording.notes.filter(time_s__gt=note.time_s, is_from_file=note.is_from_file).first()
+    end_s = following.time_s if following else note.recording.duration_s
+    if end_s <= note.time_s:
+        raise InputError("This note is at the very end of the recording, so no period can start there.")
+    kind = Period.Kind.BASELINE if "baseline" in note.text.casefold() else Period.Kind.OTHER
+    return Period(recording=note.recording, name=note.text[:100], kind=kind, start_s=note.time_s, end_s=end_s)
+
+
+def infusion_from(note: Note) -> Infusion | None:
+    """An unsaved infusion from a note such as "dobutamine 5 µg/kg/min"; None where it names no dose."""
+    if not (dose := _DOSE.fullmatch(note.text.strip())):
+        return None
+    unit = dose["unit"] or ""
+    return Infusion(
+        recording=note.recording,
+        drug=dose["drug"][:100],
+        rate=float(dose["rate"].replace(",", ".")),
+        unit=unit[:40],
+        start_s=note.time_s,
+        is_bolus=bool(unit) and not _PER_TIME.search(unit),
+    )

@@ -1,0 +1,187 @@
+"""The job's second stage: find out what the files are, and propose what to make of them."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from django.template.defaultfilters import pluralize
+
+from coweb.display.numbers import duration
+from coweb.records.recordings import originals, remembered
+from coweb.records.recordings.models import Recording
+from coweb.records.uploads.models import Proposal, Upload, UploadFile
+from coweb.workflows.recordings.reading import PRESSURE_ROLES, storable
+from coweb.workflows.uploading import tables
+from coweb.workflows.uploading.codes import MAX_CODE_LENGTH, codes_for, spelling
+from estimation import formats
+from estimation.channel import Role
+from estimation.errors import AmbiguousInputError, InputError, Question
+from estimation.formats.locating import is_secondary
+from estimation.formats.roles import is_clear
+from estimation.progress import Progress, part_of
+
+# A larger file is surely a recording. Unless it may hold several subjects, reading it once is enough.
+OPENED_UP_TO_BYTES = 50 * 10**6
+_LONGEST_TYPED_TABLE_BYTES = 100_000
+_WHOLE_NUMBER = re.compile(r"^(\d+)\.0$")  # as pandas and R save a numeric code
+_TABLE_FORMATS = ("delimited", "excel")
+_TITLES = {each.name: each.title for each in formats.FORMATS}
+
+
+def survey(upload: Upload, progress: Progress) -> list[Proposal]:
+    """Unsaved proposals for all of the upload's files."""
+    files = {file.name: file for file in upload.files.all()}
+    paths = {name: originals.path_of(upload.study, file.sha256) for name, file in files.items()}
+    groups = {group[0]: group for group in formats.group_files(paths)}
+    proposals = []
+    for number, (main, names) in enumerate(groups.items()):
+        share = part_of(progress, number / len(groups), (number + 1) / len(groups))
+        share(0)
+        group = _Group(upload, [files[name] for name in names], share)
+        proposals += group.proposals(is_wanted=len(groups) == 1 or not is_secondary(main, groups))
+    for position, proposal in enumerate(proposals):
+        proposal.position = position
+    recordings = [proposal for proposal in proposals if proposal.kind == Proposal.Kind.RECORDING]
+    _name(upload, recordings)
+    _mark_duplicates(upload, recordings, files)
+    return proposals
+
+
+@dataclass
+class _Group:
+    """The files that belong together, the main one first."""
+
+    upload: Upload
+    files: list[UploadFile]
+    progress: Progress
+    answers: dict[str, str] = field(default_factory=dict)
+    last_question: Question | None = None
+
+    def proposals(self, is_wanted: bool) -> list[Proposal]:
+        main = self.files[0]
+        self.answers = dict(self.upload.answers)
+        if not (is_wanted or main.is_recording or main.name.endswith(".hea")):
+            return [self._proposal(kind=Proposal.Kind.OTHER)]
+        with originals.laid_out(self.upload.study, self.files) as paths:
+            path = next(iter(paths.values()))
+            is_large = sum(file.size_bytes for file in self.files) > OPENED_UP_TO_BYTES
+            if is_large and not formats.is_archive(path) and not tables.may_hold_several_subjects(path):
+                return [self._proposal(summary="A large file, which is read once it is added.")]
+            try:
+                found = remembered.answering(
+                    self.upload.study, self.answers, partial(self._read, path, paths)
+                )
+            except InputError as error:
+                return [self._refused(path, error)]
+        for proposal in found:
+            proposal.is_included = is_wanted
+        return found
+
+    def _proposal(self, **found: Any) -> Proposal:
+        names = [file.name for file in self.files]
+        return Proposal(upload=self.upload, names=names, answers=self.answers, **found)
+
+    def _read(self, path: Path, paths: Mapping[str, Path]) -> list[Proposal]:
+        try:
+            return self._parts(path, paths)
+        except AmbiguousInputError as error:
+            self.last_question = error.question
+            raise
+
+    def _parts(self, path: Path, paths: Mapping[str, Path]) -> list[Proposal]:
+        found: list[Proposal] = []
+        table = None
+        for label, contents in formats.read_parts(
+            path, answers=self.answers, companions=paths, progress=self.progress
+        ):
+            if not found and _holds_no_pressure(contents) and (importable := self._as_table(path)):
+                return [importable]
+            proposal = self._proposal(part=storable(label), summary=storable(_summary(contents)))
+            proposal.has_reference = any(map(contents.with_role, (Role.REFERENCE_CO, Role.REFERENCE_SV)))
+            remarks = [] if self._roles_are_known(contents) else [_open_roles(contents)]
+            if label and contents.format in _TABLE_FORMATS:
+                table = table or tables.LongTable(path, contents.parts, self.answers)
+                proposal.details, proposal.periods = table.details.get(label, {}), table.periods_of(contents)
+                remarks.append(table.remarks.get(label, ""))
+            proposal.remark = storable(" ".join(filter(None, [*remarks, *contents.warnings])))
+            found.append(proposal)
+        return found
+
+    def _roles_are_known(self, contents: formats.Recording) -> bool:
+        return is_clear(contents) or bool(
+            remembered.recall(self.upload.study, contents.shape, remembered.CHANNELS)
+        )
+
+    def _as_table(self, path: Path) -> Proposal | None:
+        table = None if self.files[0].is_recording else tables.importable(path)
+        return self._proposal(**table._asdict()) if table else None
+
+    def _refused(self, path: Path, error: InputError) -> Proposal:
+        # A long file whose times are in doubt is a waveform, even if its one column is titled "value".
+        could_be_table = not self.last_question or self.files[0].size_bytes <= _LONGEST_TYPED_TABLE_BYTES
+        if could_be_table and (importable := self._as_table(path)):
+            return importable
+        # If an answer led to the refusal, its question is asked again.
+        question = self.last_question and asdict(self.last_question)
+        return self._proposal(problem=storable(str(error)), question=question)
+
+
+def _holds_no_pressure(contents: formats.Recording) -> bool:
+    """Whether it is a plain table with no wave, and no readings that could be analysed."""
+    has_wave = any((channel.rate_hz or 0) >= 20 for channel in contents.channels)
+    return contents.format in _TABLE_FORMATS and not has_wave and not contents.with_role(Role.SYSTOLIC)
+
+
+def _summary(contents: formats.Recording) -> str:
+    used = [channel for channel in contents.channels if channel.role is not Role.OTHER] or contents.channels
+    names = ", ".join(channel.name[:40] for channel in used[:6]) + (" and more" if len(used) > 6 else "")
+    count = len(used[0].samples)
+    length = duration(contents.duration_s) if used[0].rate_hz else f"{count:,} reading{pluralize(count)}"
+    return f"{_TITLES[contents.format]} · {length} · {names}"
+
+
+def _open_roles(contents: formats.Recording) -> str:
+    if any(map(contents.with_role, PRESSURE_ROLES)):
+        return "You will be asked to check its channels."
+    return "No channel looks like arterial pressure."
+
+
+def _name(upload: Upload, proposals: Sequence[Proposal]) -> None:
+    """Give each a subject's code and a title."""
+    known = list(upload.study.subjects.values_list("code", flat=True))
+    by_spelling = {spelling(code): code for code in known}
+    whole = [proposal for proposal in proposals if not proposal.part]
+    # Someone who adds one subject and then drops "pressure.csv" means that subject.
+    is_awaited = len(known) == 1 and not Recording.objects.filter(subject__study=upload.study).exists()
+    otherwise = known[0] if is_awaited and len(whole) == 1 else ""
+    for proposal, code in zip(whole, codes_for([each.name for each in whole], known, otherwise), strict=True):
+        proposal.code = upload.subject_code or code
+    codes = {proposal.part: _WHOLE_NUMBER.sub(r"\1", proposal.part) for proposal in proposals}
+    labels = Counter(map(spelling, codes.values()))
+    for proposal in proposals:
+        proposal.title = PurePosixPath(proposal.name).name
+        if label := codes[proposal.part]:
+            is_distinct = labels[spelling(label)] == 1 and label not in known
+            proposal.code = (by_spelling.get(spelling(label), label) if is_distinct else label)[
+                :MAX_CODE_LENGTH
+            ]
+
+
+def _mark_duplicates(upload: Upload, proposals: Sequence[Proposal], files: Mapping[str, UploadFile]) -> None:
+    """The same bytes are the same recording, whatever their files are called."""
+    recordings = Recording.objects.filter(subject__study=upload.study).prefetch_related("originals")
+    present = {
+        (frozenset(file.sha256 for file in each.originals.all()), each.answers.get("part", "")): each
+        for each in recordings.reverse()
+    }
+    first: dict[tuple[frozenset[str], str], Proposal] = {}
+    for proposal in proposals:
+        content = frozenset(files[name].sha256 for name in proposal.names), proposal.part
+        if content in present:
+            proposal.duplicate_of, proposal.is_included = present[content], False
+        elif first.setdefault(content, proposal) is not proposal:
+            proposal.remark, proposal.is_included = f"The same as {first[content].name}.", False

@@ -1,0 +1,102 @@
+import hashlib
+import re
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from coweb.workflows.uploading.receiving import CHUNK_BYTES
+from tests.coweb import browsing
+from tests.coweb.builders import pressure_csv
+from tests.coweb.live import Installation
+from tests.coweb.workflows.uploading.dropping import cuff
+
+pytestmark = pytest.mark.browser
+
+DROP = """files => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, text] of files) dataTransfer.items.add(new File([text], name));
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""
+
+
+def new_study(page):
+    page.goto("/studies/new/")
+    page.get_by_label("Title").fill("Uploads")
+    page.get_by_role("button", name="Create").click()
+    expect(page.get_by_role("heading", name="Drop recordings here")).to_be_visible()
+    page.wait_for_load_state()
+
+
+def test_a_chosen_file_lands_on_its_trends(page, tmp_path):
+    (tmp_path / "pressure.csv").write_bytes(pressure_csv())
+    new_study(page)
+    page.get_by_label("Subject code").fill("P7")
+    page.get_by_label("Choose files").set_input_files(tmp_path / "pressure.csv")
+    assert browsing.drawn_figures(page)
+    assert urlsplit(page.url).path.endswith("/trends/")
+    expect(page.get_by_role("heading", level=1)).to_have_text("P7 · pressure.csv")
+
+
+def test_dropped_files_are_previewed_edited_and_their_references_imported(page):
+    new_study(page)
+    files = [[f"P{number}.csv", cuff(number).decode()] for number in (1, 2, 3)]
+    page.evaluate(DROP, [*files, ["td.csv", "subject,time_s,co_l_min\nP1,60,5.1\nQ2,60,4.4\n"]])
+    expect(page.get_by_text("New", exact=True)).to_have_count(3)
+    page.get_by_label("Subject of P2.csv").fill("Q2")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Subject of P3.csv")).to_be_focused()
+    page.get_by_label("Add P3.csv").uncheck()
+    page.get_by_role("button", name="Add 2 recordings").click()
+    page.get_by_role("button", name="Import references").click()
+    page.get_by_role("button", name="Save 2 rows").click()
+    expect(page.locator("#subjects").get_by_role("rowheader")).to_have_text(["P1", "Q2"])
+    expect(page.get_by_text("Unfinished uploads")).to_have_count(0)
+
+
+@pytest.fixture
+def own_server(tmp_path):
+    installation = Installation(tmp_path).start("--no-worker").make_owner()
+    yield installation
+    installation.stop()
+
+
+@pytest.mark.processes
+def test_an_upload_survives_a_lost_connection_a_reload_and_a_killed_server(own_server, browser, tmp_path):
+    content = hashlib.shake_128(b"seed").digest(2 * CHUNK_BYTES + 1000)
+    (tmp_path / "day.edf").write_bytes(content)
+    page = browsing.new_page(browser, own_server.url)
+    page.on("dialog", lambda dialog: dialog.accept())
+    browsing.sign_in(page)
+    new_study(page)
+    lost = page.get_by_text("The server cannot be reached")
+    offsets = []
+
+    def pass_on_only(*wanted):
+        def forward(route):
+            offset = int(route.request.url.rpartition("=")[2])
+            offsets.append(offset)
+            route.continue_() if offset in wanted else route.abort()
+
+        page.unroute_all(behavior="wait")
+        page.route(re.compile("/chunks/"), forward)
+
+    pass_on_only(0)
+    page.get_by_label("Choose files").set_input_files(tmp_path / "day.edf")
+    expect(lost).to_be_visible()
+    page.reload()
+    expect(page.get_by_text("49% sent")).to_be_visible()
+
+    pass_on_only(CHUNK_BYTES)
+    page.get_by_label("Choose files").set_input_files(tmp_path / "day.edf")
+    expect(lost).to_be_visible()
+    own_server.server.kill()
+    own_server.server.wait()
+    page.unroute_all(behavior="wait")
+    own_server.start("--no-worker", "--port", str(urlsplit(own_server.url).port))
+    expect(page.get_by_text("Waiting for a worker")).to_be_visible()
+
+    assert offsets.count(0) == 1
+    assert [path.read_bytes() == content for path in own_server.data.glob("studies/*/uploads/*/*")] == [True]
+    assert own_server.sql("select kind from jobs_job") == [("upload",)]
+    assert page.problems == []
