@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from estimation.calibration.features import FEATURES
 from estimation.calibration.gain import Constant, Gain, PressureLine, Steps
 from estimation.calibration.posterior import Posterior
+from estimation.methods.features import FEATURES
 
 # Their raw estimate is in mmHg/min, so the factor is an arterial compliance.
 COMPLIANCE_METHODS = ("parlikar", "static_windkessel")

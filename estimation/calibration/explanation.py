@@ -8,8 +8,8 @@ import pandas as pd
 from estimation.arrays import FloatArray
 from estimation.calibration.calibration import Calibration
 from estimation.calibration.columns import numbers, usable_rows
-from estimation.calibration.features import FEATURES
 from estimation.calibration.posterior import Z_95
+from estimation.methods.features import FEATURES
 
 ADVICE_WINDOW_S = 60.0
 LEAST_ADVISED_SD = 0.08  # a smaller doubt is not worth a measurement, however exact the technique

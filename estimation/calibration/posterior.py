@@ -9,10 +9,10 @@ import pandas as pd
 
 from estimation.arrays import FloatArray
 from estimation.calibration.evidence import Blocks, independent_worth, stated_variance
-from estimation.calibration.features import EJECTION, FEATURES, log_features
-from estimation.calibration.fused import ACCOUNTS, Account, prior_weights
 from estimation.calibration.pairs import Pairs
 from estimation.calibration.regression import SlopePrior, regress
+from estimation.methods.accounts import ACCOUNTS, Account, prior_weights
+from estimation.methods.features import EJECTION, FEATURES, log_features
 
 Z_95 = 1.96
 LEAST_SCATTER_SD = 0.02  # however well the references fit

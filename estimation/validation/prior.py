@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from estimation.calibration.features import FEATURES, log_features
-from estimation.calibration.fused import ACCOUNTS, Account
+from estimation.methods.accounts import ACCOUNTS, Account
+from estimation.methods.features import FEATURES, log_features
 from estimation.validation.cases import Case, data_folder, icu_thermodilution, virtual_adults
 
 # A feature that varies by less than this, in log units, has its slope drawn to zero.

@@ -10,10 +10,10 @@ from estimation.agreement import compare
 from estimation.arrays import FloatArray, IntArray
 from estimation.calibration import Calibration, calibrate
 from estimation.calibration.columns import raw_estimate
-from estimation.calibration.fused import Account
 from estimation.calibration.pairs import Pairs
 from estimation.calibration.posterior import Posterior
 from estimation.calibration.references import tidy_references
+from estimation.methods.accounts import Account
 from estimation.validation.cases import Case
 from estimation.validation.prior import accounts_without
 

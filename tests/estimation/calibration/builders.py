@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from estimation.calibration.fused import fused_raw
+from estimation.methods.fused import fused_raw
 
 
 def steady_minutes(raw=(1000.0,), map_mmhg=90.0, hr_bpm=60.0, pulse_mmhg=45.0, systole_s=0.3, method="herd"):

@@ -7,7 +7,8 @@ from pytest import approx
 
 from estimation.calibration import calibrate
 from estimation.calibration.explanation import advise_references, explain
-from estimation.calibration.fused import ACCOUNTS, fused_raw, prior_weights
+from estimation.methods.accounts import ACCOUNTS, prior_weights
+from estimation.methods.fused import fused_raw
 from tests.estimation.calibration.builders import by_minute, minute_references, steady_minutes
 
 

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from estimation.agreement import compare
-from estimation.calibration.fused import ACCOUNTS
+from estimation.methods.accounts import ACCOUNTS
 from estimation.validation import cases, simulated
 from estimation.validation.pacing import score_pacing
 from estimation.validation.prior import accounts_without, fit_slopes

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.arrays import FloatArray
-from estimation.calibration.columns import numbers, positive
+from estimation.methods.columns import numbers, positive
 
 
 @dataclass(frozen=True)

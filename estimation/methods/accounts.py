@@ -8,13 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from estimation.arrays import FloatArray
-from estimation.calibration.columns import usable_rows
-from estimation.calibration.features import EJECTION, FEATURES, log_features
-
-TYPICAL_L_MIN = 5.0
 
 
 @dataclass(frozen=True)
@@ -39,13 +34,3 @@ ACCOUNTS = (
 
 def prior_weights(accounts: Sequence[Account], has_ejection: bool) -> FloatArray:
     return np.array([each.waveform_weight if has_ejection else each.table_weight for each in accounts])
-
-
-def fused_raw(table: pd.DataFrame) -> FloatArray:
-    """Flow up to a factor, before any reference has been seen; NaN for a bad beat."""
-    logs = log_features(table) - np.log([feature.typical for feature in FEATURES])
-    slopes = np.array([account.slopes for account in ACCOUNTS])
-    known = np.nan_to_num(logs)
-    on_waveform, on_table = (known @ (prior_weights(ACCOUNTS, has) @ slopes) for has in (True, False))
-    log_flow = np.where(np.isnan(logs[:, EJECTION]), on_table, on_waveform)
-    return np.where(usable_rows(table) & np.isfinite(logs[:, 0]), TYPICAL_L_MIN * np.exp(log_flow), np.nan)
