@@ -10,9 +10,9 @@ from numba import njit
 from estimation.arrays import FloatArray, Samples
 from estimation.beats.survey import Survey
 from estimation.channel import Channel, Role, Scale, Segment
-from estimation.formats.spool import Spool
 from estimation.progress import Progress
 from estimation.species import Species
+from estimation.spool import Spool
 
 BLOCK = 1 << 20
 FEWEST_SAMPLES_A_BEAT = 40

@@ -15,8 +15,8 @@ from estimation.formats import limits
 from estimation.formats.binary.mat_hdf5 import add_group
 from estimation.formats.binary.mat_variables import MAX_DEPTH, MAX_TEXT_CHARACTERS, Variables
 from estimation.formats.binary.track import label
-from estimation.formats.spool import Spool
 from estimation.progress import Progress
+from estimation.spool import Spool
 
 _V4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _V5_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}

@@ -6,8 +6,8 @@ from estimation.formats import limits
 from estimation.formats.binary import hdf5
 from estimation.formats.binary.mat_variables import MAX_DEPTH, Variables
 from estimation.formats.binary.track import PIECE_SAMPLES
-from estimation.formats.spool import Spool
 from estimation.progress import Progress
+from estimation.spool import Spool
 
 
 def add_group(group: Any, prefix: str, variables: Variables, progress: Progress) -> None:

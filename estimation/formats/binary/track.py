@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from estimation.arrays import Samples
 from estimation.channel import Channel, Segment
 from estimation.formats import limits
-from estimation.formats.spool import Spool
+from estimation.spool import Spool
 
 PIECE_SAMPLES = 1 << 18
 LONGEST_DELAY_S = 10.0

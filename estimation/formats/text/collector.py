@@ -9,7 +9,6 @@ from estimation.arrays import BoolArray, FloatArray
 from estimation.channel import Channel, Segment
 from estimation.errors import InputError
 from estimation.formats.recording import Recording
-from estimation.formats.spool import Spool
 from estimation.formats.text.blocks import Block, select_rows
 from estimation.formats.text.clock import SLOWEST_WAVE_STEP_S, Midnights, answered_rate_hz
 from estimation.formats.text.columns import Holds, holds_readings
@@ -18,6 +17,7 @@ from estimation.formats.text.readings import continued
 from estimation.formats.text.sampling import Sampling, anchors, time_of_row, typical_step
 from estimation.formats.text.table import Table
 from estimation.formats.text.wide import unfolded
+from estimation.spool import Spool
 
 NOMINAL_STEP_S = 60.0
 _WINDOW_ROWS = 1 << 18

@@ -12,7 +12,6 @@ from estimation.errors import InputError
 from estimation.formats import limits
 from estimation.formats.format import Source
 from estimation.formats.recording import Note, Recording
-from estimation.formats.spool import Spool
 from estimation.formats.text.blocks import Parser
 from estimation.formats.text.cells import evident_mark, parse_number, tidy
 from estimation.formats.text.columns import Column, Holds
@@ -22,6 +21,7 @@ from estimation.formats.text.notes import MAX_NOTES, split_comments
 from estimation.formats.text.stamps import EXCEL_DAYS, from_excel_day, moment
 from estimation.formats.text.subjects import Parts
 from estimation.formats.text.titles import known_unit
+from estimation.spool import Spool
 from estimation.units import factor
 
 _HEADER_LINES = re.compile(rb"(?:\s*[A-Za-z]+=.*\n)+")

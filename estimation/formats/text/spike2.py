@@ -9,7 +9,6 @@ from estimation.errors import InputError
 from estimation.formats import limits
 from estimation.formats.format import Source
 from estimation.formats.recording import Recording
-from estimation.formats.spool import Spool
 from estimation.formats.text.blocks import Parser
 from estimation.formats.text.cells import parse_number
 from estimation.formats.text.columns import Column
@@ -17,6 +16,7 @@ from estimation.formats.text.decoding import read_chunks
 from estimation.formats.text.delimited import without_ending
 from estimation.formats.text.rows import ONE_COLUMN, split_line
 from estimation.formats.text.subjects import Parts
+from estimation.spool import Spool
 
 _WORDED_LINE = re.compile(rb'^(?:\d+\t)?".*\n', re.MULTILINE)
 
