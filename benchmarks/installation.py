@@ -17,8 +17,8 @@ client.force_login(User.objects.get())
 print(client.cookies["sessionid"].value)
 """
 _ADD = """
-from coweb.recordings.actions import add_recording
-from coweb.recordings.originals import keep
+from coweb.workflows.recordings.actions import add_recording
+from coweb.records.recordings.originals import keep
 from functools import partial
 study, _ = Study.objects.get_or_create(lab=Lab.objects.get(), title={study!r})
 with open({path!r}, "rb") as file:
@@ -31,7 +31,7 @@ print(study.pk, recording.pk)
 """
 _CALIBRATE = """
 import random
-from coweb.calibrations.actions import calibrate_sites
+from coweb.workflows.calibrating.actions import calibrate_sites
 from estimation.calibration import Choice
 random.seed(0)
 for analysis in Analysis.objects.filter(recording__subject__study="{study_id}"):

@@ -91,9 +91,10 @@ export async function showRange(chart, range) {
 
 // A saved picture has no caption, so it must itself say what its title warns of.
 function withCaveat({ data, layout }, title) {
-  const caveat = title.match(/\(([^()]*(?:simulated|in-sample)[^()]*)\)$/)?.[1];
   const notes = layout.annotations ?? [];
-  if (!caveat || notes.some(({ text }) => /simulated|in-sample/i.test(text))) return { data, layout };
+  const caveats = title.match(/\([^()]*\)$/)?.[0].match(/simulated|in-sample|out of date/g) ?? [];
+  const caveat = caveats.filter((words) => !notes.some(({ text }) => text.toLowerCase().includes(words))).join(", ");
+  if (!caveat) return { data, layout };
   const corner = { xref: "paper", x: 1, xanchor: "right", yref: "paper", y: 0, yanchor: "top", yshift: -24 };
   return { data, layout: { ...layout, annotations: [...notes, { text: caveat, showarrow: false, ...corner }] } };
 }

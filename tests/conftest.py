@@ -9,6 +9,7 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(name, "1")
 
 ROOT = Path(__file__).resolve().parent.parent
+SLOW_MARKS = ("slow", "browser", "processes")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -24,14 +25,14 @@ def reference_data():
 
 
 def pytest_addoption(parser):
-    parser.addoption("--all", action="store_true", help="also run the tests marked slow or browser")
+    parser.addoption("--all", action="store_true", help="also run the slowest tests")
 
 
 def pytest_collection_modifyitems(config, items):
     """The slowest tests wait for --all, unless a file or folder of tests was named."""
     if config.getoption("all") or config.getoption("file_or_dir"):
         return
-    slow = {item for item in items if item.get_closest_marker("slow") or item.get_closest_marker("browser")}
+    slow = {item for item in items if any(map(item.get_closest_marker, SLOW_MARKS))}
     config.hook.pytest_deselected(items=list(slow))
     items[:] = [item for item in items if item not in slow]
 

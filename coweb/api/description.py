@@ -11,6 +11,7 @@ Cardiac output from pressure recordings. For research only.
 - A token may make {limit} requests a minute. Beyond that the answer is 429, with `Retry-After` in seconds.
 - A field's name ends in its unit. Times are seconds from the recording's start. A missing value is `null`.
 - A list comes in pages of `items`. Follow `next` until it is `null`.
+- An answer that holds results has `out_of_date`: the reasons why they are not current, if any.
 - A PATCH changes only the fields that it names.
 - Long work is a job. Ask for it until its `state` is neither `queued` nor `running`.
 """

@@ -12,6 +12,7 @@ from coweb.api.channel import analyses_on
 from coweb.api.errors import RefusalError
 from coweb.api.schemas import QuerySchema
 from coweb.display.tables import Table
+from coweb.pages.out_of_date import out_of_date
 from coweb.records.analyses.current import analyses_in
 from coweb.records.analyses.models import Analysis
 from coweb.records.recordings.models import Recording
@@ -51,6 +52,7 @@ class InScope:
 
     def fetch(self, request: HttpRequest, pk: UUID) -> tuple[Study, QuerySet[Analysis]]:
         row: Any = get_readable(request, self.model, pk)
+        out_of_date(request)
         if isinstance(row, Study):
             return row, analyses_in(row)
         return row.study, analyses_in(row.study).filter(pk__in=[each.pk for each in analyses_on(row, None)])

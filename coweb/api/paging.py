@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from pydantic import Field, create_model
 
-from coweb.api.schemas import QuerySchema, ResponseSchema
+from coweb.api.schemas import QuerySchema, ResponseSchema, ResultSchema
 
 
 class Paging(QuerySchema):
@@ -18,7 +18,7 @@ class Paging(QuerySchema):
 def paged(item: type[ResponseSchema]) -> type[ResponseSchema]:
     return create_model(
         item.__name__.removesuffix("Out") + "Page",
-        __base__=ResponseSchema,
+        __base__=ResultSchema if issubclass(item, ResultSchema) else ResponseSchema,
         items=list[item],  # type: ignore[valid-type]
         count=(int, Field(description="Of all pages together.")),
         next=(str | None, Field(description="The address of the next page, if there is one.")),

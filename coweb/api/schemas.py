@@ -3,16 +3,30 @@
 from copy import copy
 from datetime import datetime
 from types import NoneType
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 from uuid import UUID
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import Model
-from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationInfo, create_model, field_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    Strict,
+    ValidationInfo,
+    create_model,
+    field_validator,
+    model_validator,
+)
 
 from coweb.api.errors import invalid
+from coweb.pages.out_of_date import out_of_date
+from coweb.records.analyses.models import Analysis
 from coweb.records.base import positive
+from coweb.records.calibrations.models import Calibration
+from coweb.results.out_of_date import reasons_of
 from coweb.results.references import SOURCES
 from estimation.calibration import SCHEMES, TECHNIQUES
 from estimation.methods import METHODS
@@ -88,6 +102,24 @@ class ResponseSchema(BlankAsNull):
 class Stored(ResponseSchema):
     id: UUID
     created_at: datetime
+
+
+class ResultSchema(ResponseSchema):
+    """An answer that holds results. It says whether they are current."""
+
+    out_of_date: list[str] = Field([], description="Why they no longer match their inputs. Empty if they do.")
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_reasons(
+        cls, source: Any, validate: ModelWrapValidatorHandler[Self], info: ValidationInfo
+    ) -> Self:
+        answer = validate(source)
+        if info.context and source is not answer:
+            state = out_of_date(info.context["request"])
+            is_record = isinstance(source, Analysis | Calibration)
+            answer.out_of_date = reasons_of(source, state.standings) if is_record else state.reasons
+        return answer
 
 
 def example(model: type[Model] | None = None, /, **values: Any) -> ConfigDict:

@@ -10,11 +10,12 @@ import pandas as pd
 from django.http import HttpRequest, StreamingHttpResponse
 from pydantic import Field, model_validator
 
-from coweb.api.schemas import QuerySchema, ResponseSchema
+from coweb.api.schemas import QuerySchema, ResultSchema
 from coweb.api.strict_json import as_json
 from coweb.display.spreadsheets import as_text, parquet_file
 from coweb.display.tables import Column, Table
 from coweb.pages.downloads import CONTENT_TYPES, download
+from coweb.pages.out_of_date import out_of_date
 from coweb.records.sharing.access import user_of
 from coweb.records.studies.models import Study
 from coweb.results.labels import label_of, labelled
@@ -43,7 +44,7 @@ class InRange(QuerySchema):
         return -inf if self.start_s is None else self.start_s, inf if self.end_s is None else self.end_s
 
 
-class TableOut(ResponseSchema):
+class TableOut(ResultSchema):
     title: str = Field(description="Says “simulated” or “in-sample” where that holds.")
     notes: list[str]
     columns: dict[str, str] = Field(description="The name of each column, in order, with its heading.")
@@ -64,6 +65,7 @@ def plain_table(title: str, rows: pd.DataFrame, study: Study, notes: Sequence[st
 def table_response(
     request: HttpRequest, table: Table, study: Study, file_format: str
 ) -> StreamingHttpResponse:
+    table = table.outdated_by(out_of_date(request).reasons)
     pieces = _WRITERS[file_format](_with_units_in_names(table.for_file()))
     return download(pieces, table.title, file_format, study, by=user_of(request))
 
@@ -82,8 +84,14 @@ def _with_units_in_names(table: Table) -> Table:
 
 
 def _json(table: Table) -> Iterator[bytes]:
-    headings = {column.key: column.heading for column in table.columns}
-    yield as_json({"title": table.title, "notes": table.notes, "columns": headings})[:-1] + b',"items":['
+    headings = {column.key: column.heading for column in table.columns if column.key != "out_of_date"}
+    about = {
+        "title": table.title,
+        "out_of_date": table.out_of_date,
+        "notes": table.notes,
+        "columns": headings,
+    }
+    yield as_json(about)[:-1] + b',"items":['
     step = _CELLS_AT_ONCE // len(headings)
     for first in range(0, len(table), step):
         piece = table.rows.iloc[first : first + step]

@@ -10,6 +10,7 @@ import pandas as pd
 from coweb.display.numbers import number
 
 MOST_ROWS_SHOWN = 500
+OUT_OF_DATE = "out of date"
 
 
 @dataclass(frozen=True)
@@ -41,15 +42,26 @@ class Table:
     rows: pd.DataFrame
     notes: Sequence[str] = ()
     label: str = ""  # such as "simulated": a file repeats it in every row, since files get renamed
+    out_of_date: Sequence[str] = ()  # the reasons, which a file repeats likewise
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def for_file(self) -> "Table":
-        if not self.label:
+    def outdated_by(self, reasons: Sequence[str]) -> "Table":
+        """The table saying, in its title and notes, that it is out of date. With no reasons, as it is."""
+        if not reasons:
             return self
-        columns = [*self.columns, Column("data_label", "Data")]
-        return replace(self, columns=columns, rows=self.rows.assign(data_label=self.label))
+        notes = [f"Out of date. {' '.join(reasons)}", *self.notes]
+        return replace(self, title=with_caveat(self.title, OUT_OF_DATE), notes=notes, out_of_date=reasons)
+
+    def for_file(self) -> "Table":
+        said = {
+            Column("data_label", "Data"): self.label,
+            Column("out_of_date", "Out of date"): " ".join(self.out_of_date),
+        }
+        added = {column.key: text for column, text in said.items() if text}
+        columns = [*self.columns, *(column for column in said if column.key in added)]
+        return replace(self, columns=columns, rows=self.rows.assign(**added))
 
     def values(self) -> Iterator[list[Any]]:
         """Each row as plain Python values, with None for what is missing."""
@@ -66,6 +78,11 @@ class Table:
     @property
     def rows_not_shown(self) -> int:
         return max(len(self) - MOST_ROWS_SHOWN, 0)
+
+
+def with_caveat(title: str, caveat: str) -> str:
+    """Caveats stand together in brackets at a title's end, as in "Trends (simulated, out of date)"."""
+    return f"{title[:-1]}, {caveat})" if title.endswith(")") else f"{title} ({caveat})"
 
 
 def _plain(value: Any) -> Any:

@@ -8,6 +8,7 @@ from django.utils.text import slugify
 
 from coweb.display.spreadsheets import csv_file, excel_file
 from coweb.display.tables import Table
+from coweb.pages.out_of_date import out_of_date
 from coweb.records.labs.models import User
 from coweb.records.sharing import audit
 from coweb.records.sharing.access import user_or_link_holder
@@ -45,7 +46,7 @@ def table_response(table: Table, file_format: str, study: Study, *, by: User | N
 
 
 def requested_export(
-    request: HttpRequest, study: Study, tables: Iterable[Table]
+    request: HttpRequest, study: Study, tables: Iterable[Table], holds_results: bool = True
 ) -> StreamingHttpResponse | None:
     """Answers the links of `exports/table.html`, which add `export` and `format` to their page's address.
 
@@ -56,4 +57,5 @@ def requested_export(
     table = next((table for table in tables if table.key == request.GET["export"]), None)
     if table is None:
         return None
+    table = table.outdated_by(out_of_date(request).reasons if holds_results else ())
     return table_response(table, request.GET.get("format", "csv"), study, by=user_or_link_holder(request))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from typing import Any
 
 from django import forms
@@ -28,6 +29,30 @@ def refusals_shown_on(form: forms.BaseForm) -> Iterator[None]:
         yield
     except InputError as error:
         form.add_error(None, str(error))
+
+
+class EditForm(forms.ModelForm):
+    """A field that the user left as it was shown takes the record's present value.
+
+    So a form that was open while a colleague saved does not undo their change.
+    """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        for field in self.fields.values():
+            field.show_hidden_initial = not self.instance._state.adding
+
+    def full_clean(self) -> None:
+        untouched = [
+            each
+            for each in self
+            if each.html_initial_name in self.data and each.name not in self.changed_data
+        ]
+        self.data = copy(self.data)
+        for each in untouched:
+            present = "" if each.initial is None else str(each.initial)
+            self.data[each.html_name] = self.data[each.html_initial_name] = present  # type: ignore[index]
+        super().full_clean()
 
 
 class ViewState(forms.Form):

@@ -2,11 +2,14 @@
 
 import math
 import uuid
+from typing import Any, Self
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
+
+from estimation.errors import InputError
 
 
 class Record(models.Model):
@@ -26,6 +29,52 @@ class Authored(Record):
 
     class Meta:
         abstract = True
+
+
+class Editable(models.Model):
+    """A record that two people may edit at once. It saves only what was changed since it was read."""
+
+    _as_read: dict[str, Any] = {}
+
+    class Meta:
+        abstract = True
+
+    @classmethod
+    def from_db(cls, db: Any, field_names: Any, values: Any, **options: Any) -> Self:
+        row = super().from_db(db, field_names, values, **options)
+        row._as_read = dict(zip(field_names, values, strict=True))
+        return row
+
+    def save_changes(self) -> None:
+        """Call it under the study's lock. Changes to other fields are kept, if they fit with these."""
+        names = [field.attname for field in self._meta.concrete_fields if not field.primary_key]
+        if self._state.adding:
+            self.save()
+        else:
+            self.save(update_fields=self._merged_with_present(names))
+        self._as_read = {name: getattr(self, name) for name in names}
+
+    def _merged_with_present(self, names: list[str]) -> list[str]:
+        """Take the present values of the fields that were left alone, and give the names of the rest."""
+        present = type(self)._default_manager.filter(pk=self.pk).values(*names).first()
+        if present is None:
+            raise deleted_meanwhile(self)
+        untouched = [name for name in names if (name, getattr(self, name)) in self._as_read.items()]
+        if theirs := [name for name in untouched if present[name] != self._as_read[name]]:
+            for name in theirs:
+                setattr(self, name, present[name])
+            try:
+                self.clean()
+            except ValidationError as error:
+                raise InputError(
+                    f"Someone changed this {self._meta.verbose_name} at the same moment, and the two changes "
+                    f"do not fit together. {' '.join(error.messages)} Look at it again."
+                ) from error
+        return [name for name in names if name not in untouched]
+
+
+def deleted_meanwhile(row: models.Model) -> InputError:
+    return InputError(f"This {row._meta.verbose_name} has just been deleted, so the change was not saved.")
 
 
 def finite(number: float) -> None:

@@ -23,7 +23,7 @@ def events_of(study: Study, action: str, search: str) -> QuerySet[AuditEvent]:
     return events.filter(Q(actor__icontains=search) | Q(what__icontains=search)) if search else events
 
 
-def table(study: Study, events: QuerySet[AuditEvent]) -> Table:
+def audit_trail_table(study: Study, events: QuerySet[AuditEvent]) -> Table:
     values = events.values_list("created_at", "actor", "created_by__email", "action", "what")
     rows = [(f"{time:%Y-%m-%d %H:%M:%S}", *rest) for time, *rest in values]
     frame = pd.DataFrame(rows, columns=[column.key for column in COLUMNS])

@@ -39,7 +39,7 @@ def kept(analyses: Iterable[Analysis], key: Hashable, make: Callable[[], Value])
 
 
 def fingerprint_of_results(analyses: list[Analysis]) -> str:
-    """A digest of every record that results are read from. It takes whole rows, so that no field is missed."""
+    """A digest of every record that results are read from. Rows count whole, so that no field is missed."""
     recordings = [analysis.recording for analysis in analyses]
     prefetch_related_objects(recordings, *_ANNOTATIONS)
     # Analyses and calibrations never change, so their ids stand for them.

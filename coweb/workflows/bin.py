@@ -17,6 +17,7 @@ from coweb.records.sharing import audit
 from coweb.records.sharing.access import Access, member_access, open_to, readable_studies
 from coweb.records.studies.models import Study, Subject
 from coweb.workflows.archives import exporting
+from coweb.workflows.changing import follow_inputs
 from coweb.workflows.uploading.cleaning import remove_unused_originals
 from estimation.errors import InputError
 
@@ -46,15 +47,30 @@ def contents(user: User, needed: Access) -> list[Binnable]:
 
 @transaction.atomic
 def put_in_bin(row: Binnable, *, by: User) -> None:
+    if _is_binned_now(row):
+        return
     row.binned_at = timezone.now()
     row.save(update_fields=["binned_at"])
     queue.cancel(_jobs_in(row))
     audit.record(row.study, by, audit.Action.DELETED, describe(row))
+    follow_inputs(row, by=by)
+
+
+def _is_binned_now(row: Binnable) -> bool:
+    """Takes the study's lock and reads the row's state again, so that of two like requests only one acts."""
+    row.study.lock()
+    present = type(row).with_binned.filter(pk=row.pk).values_list("binned_at", flat=True)
+    if not present:
+        raise InputError(f"The {describe(row)} has been removed for ever.")
+    row.binned_at = present[0]
+    return row.binned_at is not None
 
 
 @transaction.atomic
 def restore(row: Binnable, *, by: User) -> None:
-    """Work that was cut short by the deletion starts again."""
+    """Work that was cut short by the deletion starts again, and analyses catch up with what has changed."""
+    if not _is_binned_now(row):
+        return
     if row.study.binned_at and not isinstance(row, Study):
         raise InputError(f"Its study, {row.study}, is in the bin too. Restore that first.")
     if isinstance(row, Recording) and row.subject.binned_at:
@@ -66,13 +82,14 @@ def restore(row: Binnable, *, by: User) -> None:
     row.binned_at = None
     row.save(update_fields=["binned_at"])
     audit.record(row.study, by, audit.Action.RESTORED, describe(row))
+    follow_inputs(row, by=by)
 
 
 def remove_for_ever(row: Binnable, *, by: User) -> None:
     """Rows go before files, so that a crash cannot leave something that is restored without its data."""
     study, what = row.study, describe(row)
     with transaction.atomic():
-        if not type(row).with_binned.select_for_update().filter(pk=row.pk).exclude(binned_at=None):
+        if not _is_binned_now(row):
             raise InputError(f"The {what} is no longer in the bin.")
         # A worker learns of a cancellation only at its next report, and may write files until then.
         if _jobs_in(row).filter(state=Job.State.CANCELLED, attempts__gt=0, finished_at__gt=silence_cutoff()):

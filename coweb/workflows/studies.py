@@ -5,7 +5,7 @@ from django.db import transaction
 from coweb.records.labs.models import User
 from coweb.records.sharing import audit
 from coweb.records.studies.models import Study, Subject
-from coweb.workflows.recordings.actions import start_analysis
+from coweb.workflows.changing import follow_inputs
 from estimation.errors import InputError
 
 
@@ -14,7 +14,8 @@ def save_study(study: Study, *, by: User | None) -> Study:
     is_new = study._state.adding
     if is_new:
         study.created_by = by
-    study.save()
+    study.lock()
+    study.save_changes()
     audit.record(study, by, audit.Action.CREATED if is_new else audit.Action.CHANGED, f"the study {study}")
     return study
 
@@ -29,17 +30,15 @@ def unsaved_subject(study: Study, code: str = "") -> Subject:
 @transaction.atomic
 def save_subject(subject: Subject, *, by: User | None) -> Subject:
     """Its recordings are analysed again if something that they depend on has changed."""
+    is_new = subject._state.adding
+    subject.study.lock()
     # Files and tables find their subject whatever its capitals.
     if subject.study.subjects.filter(code__iexact=subject.code).exclude(pk=subject.pk).exists():
         raise InputError(f"This study already has a subject “{subject.code}”. Choose another code.")
-    before = Subject.objects.filter(pk=subject.pk).first()
-    if before is None:
+    if is_new:
         subject.created_by = by
-    subject.save()
-    audit.record(
-        subject.study, by, audit.Action.CHANGED if before else audit.Action.CREATED, f"subject {subject}"
-    )
-    if before and before.physiology() != subject.physiology():
-        for recording in subject.recordings.all():
-            start_analysis(recording, by=by)
+    subject.save_changes()
+    action = audit.Action.CREATED if is_new else audit.Action.CHANGED
+    audit.record(subject.study, by, action, f"subject {subject}")
+    follow_inputs(subject, by=by)
     return subject

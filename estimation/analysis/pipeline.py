@@ -44,15 +44,21 @@ class AnalysisResult:
 
 
 def analyse_recording(
-    recording: Recording, settings: Settings, *, aortic: Recording | None = None, progress: Progress = silent
+    recording: Recording,
+    settings: Settings,
+    *,
+    aortic: Recording | None = None,
+    aortic_settings: Settings | None = None,
+    progress: Progress = silent,
 ) -> AnalysisResult:
     """Analyse the first arterial waveform, else the first LV waveform, else the columns of a table.
 
     `aortic` is a separate aortic recording of the same subject, from which `modelflow_lv` takes Rao.
+    `aortic_settings` holds that recording's own exclusions and line correction.
     """
     check_settings(settings)
     recording, left_out = without_unreadable_extras(recording)
-    inputs = gather_inputs(recording, settings, aortic, part_of(progress, 0, _BEATS_SHARE))
+    inputs = gather_inputs(recording, settings, aortic, part_of(progress, 0, _BEATS_SHARE), aortic_settings)
     result = analyse_inputs(inputs, recording, part_of(progress, _BEATS_SHARE, 1))
     return replace(result, warnings=(*left_out, *result.warnings))
 

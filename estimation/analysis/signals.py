@@ -46,7 +46,11 @@ def without_unreadable_extras(recording: Recording) -> tuple[Recording, list[str
 
 
 def gather_inputs(
-    recording: Recording, settings: Settings, aortic: Recording | None, progress: Progress
+    recording: Recording,
+    settings: Settings,
+    aortic: Recording | None,
+    progress: Progress,
+    aortic_settings: Settings | None = None,
 ) -> Inputs:
     arterial, ventricle = _first_waveform(recording, Role.ARTERIAL), _first_waveform(recording, Role.LV)
     split = 0.5 if arterial and ventricle else 1.0 if arterial else 0.0
@@ -56,11 +60,12 @@ def gather_inputs(
     beats = found if found is not None else lv if lv is not None else _table_rows(recording, settings)
     _refuse_without_usable_beats(beats, (arterial or ventricle or recording.with_role(Role.SYSTOLIC)[0]).name)
     venous = recording.with_role(Role.VENOUS)
+    aortic_settings = aortic_settings or Settings(settings.species)
     return Inputs(
         settings,
         beats,
         lv=lv,
-        separate_aortic=_separate_aortic(aortic, settings) if aortic and ventricle else None,
+        separate_aortic=_separate_aortic(aortic, aortic_settings) if aortic and ventricle else None,
         cvp_mmhg=_venous_mmhg(venous[0], beats) if venous else None,
         site=arterial.site if arterial else None,
     )
@@ -114,8 +119,7 @@ def _separate_aortic(aortic: Recording, settings: Settings) -> Beats:
         raise InputError(
             f"The aortic recording has no arterial pressure waveform. Found: {_listing(aortic)}."
         )
-    # Exclusions are on the other recording's clock.
-    beats = find_beats(channel, Settings(settings.species))
+    beats = find_beats(channel, settings)
     _refuse_without_usable_beats(beats, f"{channel.name}, of the aortic recording")
     return beats
 

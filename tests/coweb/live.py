@@ -99,5 +99,5 @@ class Installation:
             return database.execute(query, parameters).fetchall()
 
     def make_owner(self):
-        self.python(f"from coweb.labs.first_account import *; create_first_account(**{OWNER!r})")
+        self.python(f"from coweb.workflows.labs.first_account import *; create_first_account(**{OWNER!r})")
         return self

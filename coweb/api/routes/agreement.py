@@ -10,7 +10,7 @@ from pydantic import Field
 from coweb.api.errors import RefusalError, invalid
 from coweb.api.naming import address_of_one, id_of, named
 from coweb.api.options import SCOPES, InScope, chosen_table, options_in, query_for
-from coweb.api.schemas import ResponseSchema, one_of
+from coweb.api.schemas import ResponseSchema, ResultSchema, one_of
 from coweb.api.tabular import AS_TABLE, Formatted, table_response
 from coweb.display.tables import Column
 from coweb.records.analyses.models import Analysis
@@ -65,7 +65,7 @@ class LeftOutOut(ResponseSchema):
     reason: str
 
 
-class AgreementOut(ResponseSchema):
+class AgreementOut(ResultSchema):
     """Differences are estimate minus reference. A figure that cannot be had is null; `notes` says why."""
 
     title: str

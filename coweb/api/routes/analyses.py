@@ -9,7 +9,7 @@ from pydantic import Field
 from coweb.api.errors import invalid
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.routes.jobs import JobOut
-from coweb.api.schemas import Body, Id, MethodName, Parameters, ResponseSchema, Stored, example
+from coweb.api.schemas import Body, Id, MethodName, Parameters, ResponseSchema, ResultSchema, Stored, example
 from coweb.records.jobs.models import Job
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing.access import get_editable, get_readable, user_of
@@ -60,7 +60,7 @@ class AnalysisIn(Body):
     line_correction: LineCorrection | None = None
 
 
-class AnalysisOut(Stored):
+class AnalysisOut(Stored, ResultSchema):
     recording_id: UUID
     is_current: bool = Field(description="Results are read from the current analysis of each channel.")
     channel: int = Field(validation_alias="channel_number", description="0 for a table of readings.")
@@ -97,6 +97,7 @@ def list_analyses(request: HttpRequest, recording_id: UUID, query: Query[Analysi
 def analyse_again(request: HttpRequest, recording_id: UUID, body: AnalysisIn) -> Job | None:
     """A recording is analysed by itself when it is uploaded. Its calibrations pass to the new analysis."""
     recording, by, given = get_editable(request, Recording, recording_id), user_of(request), body.given()
+    earlier_job_id = recording.job_id
     with transaction.atomic():
         if "methods" in given:
             actions.choose_methods(recording, body.methods, by=by)
@@ -107,7 +108,8 @@ def analyse_again(request: HttpRequest, recording_id: UUID, body: AnalysisIn) ->
         if "line_correction" in given:
             line = given["line_correction"] or {}
             actions.set_line_correction(recording, line.get("natural_hz"), line.get("damping"), by=by)
-        if not any(name != "parameters" or body.parameters for name in given):
+        recording.refresh_from_db(fields=["job"])
+        if recording.job_id == earlier_job_id:  # nothing that an analysis rests on has changed
             actions.reanalyse(recording, by=by)
     return recording.job
 

@@ -14,6 +14,7 @@ from coweb.api.schemas import (
     Id,
     MethodName,
     ResponseSchema,
+    ResultSchema,
     SchemeName,
     SourceName,
     Stored,
@@ -26,7 +27,9 @@ from coweb.records.calibrations.models import Calibration, StudyCalibration
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing.access import get_editable, get_readable, user_of
 from coweb.records.studies.models import Study
-from coweb.results.calibration.advice import outdated, stretches_needing_a_reference
+from coweb.results.calibration.advice import stretches_needing_a_reference
+from coweb.results.calibration.standing import have_references_changed
+from coweb.results.calibration.wording import differences_since
 from coweb.results.references import references_of
 from coweb.workflows.calibrating import actions
 from coweb.workflows.calibrating.fitting import Outcome
@@ -78,7 +81,7 @@ class CarryIn(Body):
     recording_id: Id = Field(description="Another recording of the same subject.")
 
 
-class CalibrationOut(Stored):
+class CalibrationOut(Stored, ResultSchema):
     analysis_id: UUID
     recording_id: UUID = Field(validation_alias=AliasPath("analysis", "recording_id"))
     channel: int = Field(validation_alias=AliasPath("analysis", "channel_number"))
@@ -100,7 +103,11 @@ class CalibrationOut(Stored):
     )
 
 
-class OutcomeOut(ResponseSchema):
+class ActivatedOut(CalibrationOut):
+    differences: list[str] = Field(description="What has changed since the analysis that it was made on.")
+
+
+class OutcomeOut(ResultSchema):
     items: list[CalibrationOut] = Field(validation_alias="records")
     refusals: list[str] = Field(description="Why some methods or channels could not be calibrated.")
 
@@ -142,7 +149,7 @@ class AdviceOut(ResponseSchema):
     reason: str
 
 
-class ReviewOut(ResponseSchema):
+class ReviewOut(ResultSchema):
     is_outdated: bool = Field(description="The references have changed since it was made.")
     learned: LearnedOut | None = Field(description="Only a Bayesian calibration, as of `fused`, has this.")
     needs_references: list[AdviceOut] = Field(description="Stretches far from the calibrated states.")
@@ -206,7 +213,7 @@ def review_calibration(request: HttpRequest, calibration_id: UUID) -> dict[str, 
     """What it learned of the subject, and whether it should be made again or given another reference."""
     record = get_readable(request, Calibration, calibration_id)
     return {
-        "is_outdated": bool(outdated(record.analysis, [record])),
+        "is_outdated": not record.is_carried and have_references_changed(record.analysis, record),
         "learned": explain(record.fitted),
         "needs_references": stretches_needing_a_reference(record.analysis, record).to_dict("records"),
     }
@@ -220,10 +227,13 @@ def get_points(request: HttpRequest, calibration_id: UUID, query: Query[Formatte
     return table_response(request, table, record.study, query.format)
 
 
-@router.post("/calibrations/{uuid:calibration_id}/activate", response=CalibrationOut)
+@router.post("/calibrations/{uuid:calibration_id}/activate", response=ActivatedOut)
 def activate_calibration(request: HttpRequest, calibration_id: UUID) -> Calibration:
     """One of an earlier analysis is repeated on the current one, and the answer is then a new record."""
-    return actions.activate(get_editable(request, Calibration, calibration_id), by=user_of(request))[0]
+    earlier = get_editable(request, Calibration, calibration_id)
+    (record,) = actions.activate(earlier, by=user_of(request))
+    record.differences = differences_since([earlier], record.analysis)  # type: ignore[attr-defined]
+    return record
 
 
 @router.post("/calibrations/{uuid:calibration_id}/deactivate", response=CalibrationOut)
@@ -243,6 +253,7 @@ def carry_calibration(request: HttpRequest, calibration_id: UUID, body: CarryIn)
     target = record.analysis.recording.subject.recordings.filter(pk=body.recording_id).first()
     if target is None:
         raise invalid({"recording_id": "Choose another recording of the same subject."})
+    get_editable(request, Recording, target.pk)  # the answer is about that recording
     return actions.carry([record], target, by=user_of(request)).records[0]
 
 

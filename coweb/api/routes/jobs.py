@@ -11,8 +11,10 @@ from coweb.api.paging import Paging, page_of, paged
 from coweb.api.schemas import Stored, one_of
 from coweb.records.jobs import queue
 from coweb.records.jobs.models import Job
-from coweb.records.sharing.access import get_editable, get_readable
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_editable, get_readable, user_of
 from coweb.records.studies.models import Study
+from coweb.workflows.updating import start_update
 
 router = Router()
 JobState: Any = one_of(Job.State.values)
@@ -67,3 +69,15 @@ def retry_job(request: HttpRequest, job_id: UUID) -> Job:
     if job.state in (Job.State.NEEDS_INPUT, Job.State.DONE) or job.can_retry:
         raise RefusalError(409, "Only a record's latest job can be retried, if it failed or was cancelled.")
     return job
+
+
+@router.post("/recordings/{uuid:recording_id}/update", response={202: JobOut})
+def update_recording(request: HttpRequest, recording_id: UUID) -> Job:
+    """Analyse and calibrate again whatever is out of date in it. This job may start others in its study."""
+    return start_update(get_editable(request, Recording, recording_id), by=user_of(request))
+
+
+@router.post("/studies/{uuid:study_id}/update", response={202: JobOut})
+def update_study(request: HttpRequest, study_id: UUID) -> Job:
+    """Analyse and calibrate again whatever is out of date in it. This job may start others."""
+    return start_update(get_editable(request, Study, study_id), by=user_of(request))

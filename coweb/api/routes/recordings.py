@@ -31,7 +31,7 @@ from coweb.records.recordings.models import Channel, Recording
 from coweb.records.sharing.access import get_editable, get_readable, user_of
 from coweb.records.studies.models import Study
 from coweb.workflows.annotations.actions import set_clock
-from coweb.workflows.calibrating.actions import CHANNEL_SETTINGS, set_reference_channel
+from coweb.workflows.calibrating.actions import set_reference_channel
 from coweb.workflows.recordings import actions
 from coweb.workflows.recordings.moving import move
 from estimation.channel import SITES, Role
@@ -161,8 +161,9 @@ def change_recording(request: HttpRequest, recording_id: UUID, body: RecordingPa
             actions.rename(recording, checked.title, by=by)
         if "started_at" in given:
             set_clock(recording, given["started_at"], by=by)
-        settings = {name: getattr(checked, name) for name in CHANNEL_SETTINGS if name in given}
+        settings = {name: getattr(checked, name) for name in Recording.CHANNEL_SETTINGS if name in given}
         set_reference_channel(recording, by=by, **settings)
+    recording.refresh_from_db(fields=["job"])
     return recording
 
 

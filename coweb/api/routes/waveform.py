@@ -11,7 +11,7 @@ from pydantic import Field
 from coweb.api.channel import OfChannel, readable_analysis
 from coweb.api.errors import invalid
 from coweb.api.routes.analyses import LineCorrection
-from coweb.api.schemas import ResponseSchema, one_of
+from coweb.api.schemas import ResponseSchema, ResultSchema, one_of
 from coweb.api.tabular import AS_TABLE, Formatted, InRange, plain_table, table_response
 from coweb.records.analyses.tables import beats_of
 from coweb.records.recordings.models import Recording
@@ -45,7 +45,7 @@ class StretchOut(ResponseSchema):
     kind: StretchKind
 
 
-class LineOut(ResponseSchema):
+class LineOut(ResultSchema):
     verdict: Verdict
     summary: str
     natural_hz: float | None = Field(description="The median of the flushes that could be measured.")
@@ -60,7 +60,7 @@ class WithheldOut(ResponseSchema):
     beats_pct: float
 
 
-class VariationOut(ResponseSchema):
+class VariationOut(ResultSchema):
     ppv_pct: float | None
     svv_pct: float | None
     breath_rate_per_min: float | None

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 
+from coweb.pages.forms import EditForm
 from coweb.records.annotations.models import Annotation, Exclusion, Infusion, Note, Period, Reference
 from coweb.records.base import positive
 from coweb.records.recordings.models import Recording, technique_choices
@@ -37,7 +38,7 @@ class TimeField(forms.CharField):
             raise forms.ValidationError(str(error)) from error
 
 
-class AnnotationForm(forms.ModelForm):
+class AnnotationForm(EditForm):
     """Give it an `instance` that has its recording."""
 
     def __init__(self, data: Any, instance: Annotation, **options: Any) -> None:

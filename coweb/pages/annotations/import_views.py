@@ -22,7 +22,7 @@ from coweb.pages.forms import posted, refusals_shown_on
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing.access import get_editable, user_of
 from coweb.records.studies.models import Study
-from coweb.workflows.annotations.importing import MAX_TABLE_BYTES, Import, recordings_in
+from coweb.workflows.annotations.importing import MAX_TABLE_BYTES, Import, recordings_by_subject
 from estimation.errors import AmbiguousInputError, InputError
 from estimation.formats.annotations import KINDS
 
@@ -122,7 +122,7 @@ def _form(
     }
     form.fields = {name: field for name, field in form.fields.items() if not unwanted.get(name)}
     if isinstance(field := form.fields.get("recordings"), forms.ModelMultipleChoiceField):
-        field.queryset = recordings = recordings_in(study)
+        field.queryset = recordings = recordings_by_subject(study)
         model = next((each for each in recordings if str(each.pk) == request.GET.get("from")), None)
         form.initial["recordings"] = [each for each in recordings if each != model]
         form.initial["text"] = _periods_as_text(model) if model and kind == "periods" else ""

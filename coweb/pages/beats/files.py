@@ -1,6 +1,6 @@
 """An analysis's beats as a file to download."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import pandas as pd
 from django.http import StreamingHttpResponse
@@ -17,7 +17,12 @@ from estimation.errors import InputError
 
 
 def beats_response(
-    analysis: Analysis, beats: pd.DataFrame, file_format: str, *, by: User | None
+    analysis: Analysis,
+    beats: pd.DataFrame,
+    file_format: str,
+    *,
+    by: User | None,
+    out_of_date: Sequence[str] = (),
 ) -> StreamingHttpResponse:
     """Streams what `beats_table` gave, and writes the export in the audit trail."""
     if file_format not in _WRITERS:
@@ -27,8 +32,8 @@ def beats_response(
         f"{recording.subject.code} {recording.title} {analysis.site_title} beats", label_of(study)
     )
     columns = [Column(name, name, decimals=3 if beats[name].dtype.kind == "f" else None) for name in beats]
-    table = Table("beats", title, columns, beats, _about(analysis))
-    return download(_WRITERS[file_format](table), title, file_format, study, by=by)
+    table = Table("beats", title, columns, beats, _about(analysis)).outdated_by(out_of_date)
+    return download(_WRITERS[file_format](table.for_file()), table.title, file_format, study, by=by)
 
 
 def _about(analysis: Analysis) -> list[str]:

@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.views.decorators.http import require_safe
 
 from coweb.pages.beats.files import beats_response
+from coweb.pages.out_of_date import out_of_date
 from coweb.pages.recordings.choosing import chosen_analysis, not_analysed
 from coweb.pages.sharing.middleware import open_to_link_holders
 from coweb.records.analyses.current import analyses_of
@@ -29,4 +30,5 @@ def export_beats(request: HttpRequest, recording_id: UUID) -> HttpResponseBase:
         raise InputError("The range of time could not be read. Give its start and end in seconds.")
     analysis = chosen_analysis(request, analyses)
     beats = beats_table(analysis, start_s=form.cleaned_data["start"], end_s=form.cleaned_data["end"])
-    return beats_response(analysis, beats, request.GET.get("format", "csv"), by=user_or_link_holder(request))
+    file_format, reasons = request.GET.get("format", "csv"), out_of_date(request).reasons
+    return beats_response(analysis, beats, file_format, by=user_or_link_holder(request), out_of_date=reasons)

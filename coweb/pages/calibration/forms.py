@@ -7,9 +7,8 @@ from django.http import QueryDict
 from coweb.pages.recordings.choosing import site_choices
 from coweb.records.analyses.models import Analysis
 from coweb.records.base import positive
-from coweb.records.recordings.models import technique_choices
+from coweb.records.recordings.models import Recording, technique_choices
 from coweb.results.references import SOURCES, sources_of
-from coweb.workflows.calibrating.actions import CHANNEL_SETTINGS
 from estimation.calibration import SCHEMES, Choice
 from estimation.calibration.choice import RULES
 from estimation.methods import METHODS
@@ -72,7 +71,7 @@ class RecordingForm(PlanForm):
     def __init__(
         self, data: QueryDict | None, analyses: list[Analysis], analysis: Analysis, initial: dict[str, Any]
     ) -> None:
-        held = {name: getattr(analysis.recording, name) for name in CHANNEL_SETTINGS}
+        held = analysis.recording.channel_settings
         sources = sources_of(analysis)
         first_time = FOR_A_FLOW_PROBE if sources[:1] == ["beats"] else {}
         super().__init__(data, initial=held | first_time | initial)
@@ -98,7 +97,9 @@ class RecordingForm(PlanForm):
         ]
 
     def channel_settings(self) -> dict[str, Any]:
-        given = {name: self.cleaned_data.get(name) for name in CHANNEL_SETTINGS if name in self.data}
+        given = {
+            name: self.cleaned_data.get(name) for name in Recording.CHANNEL_SETTINGS if name in self.data
+        }
         return {name: value for name, value in given.items() if value is not None}
 
 

@@ -9,8 +9,10 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.html import format_html
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
+from coweb.display.phrases import listed
 from coweb.pages.calibration.forms import RecordingForm, ticked_in
 from coweb.pages.downloads import requested_export
 from coweb.pages.forms import refusals_shown_on
@@ -20,12 +22,11 @@ from coweb.records.analyses.models import Analysis
 from coweb.records.calibrations.models import Calibration
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing.access import get_editable, get_readable, user_of
-from coweb.results.calibration.advice import outdated
 from coweb.results.calibration.comparison import compare_records
 from coweb.results.calibration.details import Details
 from coweb.results.calibration.listing import records_table
 from coweb.results.calibration.point_choices import tick_boxes
-from coweb.results.calibration.wording import Worded
+from coweb.results.calibration.wording import Worded, differences_since, parameter_changes
 from coweb.results.estimates import estimates_of, first_choice
 from coweb.results.references import sources_of
 from coweb.workflows.calibrating import actions
@@ -34,6 +35,8 @@ from estimation.calibration.schemes import default_scheme
 from estimation.errors import InputError
 
 _MOST_HISTORY = 50
+# The form that the button submits is in labs/navigation.html.
+_OFFER = '{} <button class="quiet" form="undo" formaction="{}">Use the earlier parameters</button>'
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -48,11 +51,15 @@ def calibration(request: HttpRequest, recording_id: UUID) -> HttpResponseBase:
     form = RecordingForm(request.POST, analyses, analysis, {})
     if form.is_valid():
         with refusals_shown_on(form):
-            actions.set_reference_channel(recording, by=user_of(request), **form.channel_settings())
             outcome = actions.calibrate_sites(
-                form.analyses, form.methods, by=user_of(request), **form.options()
+                form.analyses,
+                form.methods,
+                by=user_of(request),
+                channel_settings=form.channel_settings(),
+                **form.options(),
             )
             return _report(request, outcome, "Calibrated")
+    recording.refresh_from_db(fields=Recording.CHANNEL_SETTINGS)  # the refused ones stay only in the form
     return _page(request, analyses, analysis, form)
 
 
@@ -83,7 +90,6 @@ def _page(
         "estimate": estimate,
         "methods": [(each, each.calibration and Worded(each.calibration)) for each in estimates.values()],
         "active": active,
-        "is_outdated": bool(outdated(analysis, active)),
         "details": details,
         "learned": learned,
         "points": points,
@@ -122,9 +128,22 @@ def points(request: HttpRequest, recording_id: UUID) -> HttpResponse:
 def activate(request: HttpRequest, calibration_id: UUID) -> HttpResponse:
     record = _editable_record(request, calibration_id)
     together = record.analysis.calibrations.filter(batch=record.batch).order_by("created_at")
-    records = {each.method: each for each in together} if "together" in request.POST else {}
-    active = actions.activate(*(records | {record.method: record}).values(), by=user_of(request))
-    return _report(request, Outcome(active), "Went back to the earlier calibration of", record.method)
+    records = {each.method: each for each in together} if "together" in {*request.POST, *request.GET} else {}
+    chosen = list((records | {record.method: record}).values())
+    if "parameters" in request.GET:
+        actions.activate_with_parameters(*chosen, by=user_of(request))
+        messages.success(request, "Analysing and calibrating again with the earlier parameters.")
+        return _show(record.analysis, record.method)
+    active = actions.activate(*chosen, by=user_of(request))
+    present = active[0].analysis
+    if not (changes := differences_since(chosen, present)):
+        return _report(request, Outcome(active), "Went back to the earlier calibration of", record.method)
+    said = f"Fitted again, so the numbers may differ from the earlier ones. Changed since: {listed(changes)}."
+    if parameter_changes(chosen, present):
+        query = {"parameters": "earlier"} | ({"together": "on"} if records else {})
+        said = format_html(_OFFER, said, reverse("activate_calibration", args=[record.pk], query=query))
+    messages.warning(request, said)
+    return _show(present, record.method)
 
 
 @require_POST

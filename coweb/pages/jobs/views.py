@@ -1,3 +1,4 @@
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
@@ -8,7 +9,10 @@ from django_htmx.http import HttpResponseClientRefresh
 from coweb.pages.navigation import go_back
 from coweb.records.jobs import queue
 from coweb.records.jobs.models import Job, Worker
-from coweb.records.sharing.access import get_editable, get_readable
+from coweb.records.recordings.models import Recording
+from coweb.records.sharing.access import get_editable, get_readable, user_of
+from coweb.records.studies.models import Study
+from coweb.workflows.updating import start_update
 
 
 @require_safe
@@ -32,3 +36,10 @@ def retry(request: HttpRequest, job_id: UUID) -> HttpResponse:
     job = get_editable(request, Job, job_id)
     queue.retry(job)
     return go_back(request, job.study)
+
+
+@require_POST
+def update(request: HttpRequest, model: type[Study] | type[Recording], **ids: UUID) -> HttpResponse:
+    scope: Any = get_editable(request, model, *ids.values())
+    start_update(scope, by=user_of(request))
+    return go_back(request, scope)

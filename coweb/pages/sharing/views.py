@@ -18,7 +18,7 @@ from coweb.records.labs.models import Membership
 from coweb.records.sharing.access import HELD_LINKS, get_managed, get_readable, held_links, user_of
 from coweb.records.sharing.models import ShareLink
 from coweb.records.studies.models import Study
-from coweb.results import audit_trail as trail
+from coweb.results.audit_trail import audit_trail_table, events_of
 from coweb.workflows import sharing as actions
 
 EVENTS_PER_PAGE = 100
@@ -86,8 +86,9 @@ def open_link(request: HttpRequest, token: str) -> HttpResponse:
 @require_safe
 def audit_trail(request: HttpRequest, study_id: UUID) -> HttpResponseBase:
     study, form = get_readable(request, Study, study_id), TrailState(request.GET)
-    events = trail.events_of(study, **form.read())
-    if "export" in request.GET and (file := requested_export(request, study, [trail.table(study, events)])):
+    events = events_of(study, **form.read())
+    tables = [audit_trail_table(study, events)] if "export" in request.GET else []
+    if file := requested_export(request, study, tables, holds_results=False):
         return file
     page = Paginator(events, EVENTS_PER_PAGE).get_page(request.GET.get("page"))
     context = {

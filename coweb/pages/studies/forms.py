@@ -2,12 +2,13 @@ from typing import Any
 
 from django import forms
 
+from coweb.pages.forms import EditForm
 from coweb.records.labs.models import Lab, User
 from coweb.records.sharing.access import editable_labs
 from coweb.records.studies.models import Study, Subject
 
 
-class StudyForm(forms.ModelForm):
+class StudyForm(EditForm):
     class Meta:
         model = Study
         fields = ("title", "kind", "description")
@@ -29,7 +30,7 @@ class NewStudyForm(StudyForm):
             self.fields["lab"].widget = forms.HiddenInput()
 
 
-class SubjectForm(forms.ModelForm):
+class SubjectForm(EditForm):
     sex = forms.ChoiceField(choices=[("", "Not stated"), *Subject.Sex.choices], required=False)
 
     class Meta:

@@ -6,6 +6,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from coweb.pages.forms import posted, refusals_shown_on
+from coweb.pages.out_of_date import out_of_date
 from coweb.pages.sharing.middleware import open_to_link_holders
 from coweb.pages.studies.forms import NewStudyForm, StudyForm, SubjectForm
 from coweb.records.jobs.models import Job, Worker
@@ -58,6 +59,7 @@ def study(request: HttpRequest, study_id: UUID) -> HttpResponse:
     context = {
         "study": study,
         "subjects": overview.subjects_with_recordings(study),
+        "outdated": out_of_date(request).standings,
         "working": working,
         "no_worker": working and not Worker.any_alive(),
         "study_job": study.jobs.filter(target_id=study.pk).last(),

@@ -5,6 +5,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from coweb.display.charts.figure import to_json
+from coweb.pages.out_of_date import out_of_date
 from coweb.pages.recordings.choosing import chosen_analysis, not_analysed
 from coweb.pages.sharing.middleware import open_to_link_holders
 from coweb.pages.trends.state import TrendState
@@ -25,7 +26,12 @@ def _chosen(request: HttpRequest, analyses: list[Analysis]) -> tuple[Trend, Tren
     trend = Trend(
         analysis,
         [estimate for name, estimate in estimates.items() if name in state["methods"]],
-        *(state[name] for name in ("show", "average", "reference", "extra", "start", "end")),
+        show=state["show"],
+        average_s=state["average"],
+        source=state["reference"],
+        extra=state["extra"],
+        start_s=state["start"],
+        end_s=state["end"],
         with_notes=is_member(request),
     )
     return trend, form, estimates
@@ -55,4 +61,5 @@ def trends(request: HttpRequest, recording_id: UUID) -> HttpResponse:
 def figure(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     if not (analyses := analyses_of(get_results(request, Recording, recording_id))):
         raise Http404
-    return HttpResponse(to_json(_chosen(request, analyses)[0].figure()), content_type="application/json")
+    answer = _chosen(request, analyses)[0].figure() | {"out_of_date": out_of_date(request).reasons}
+    return HttpResponse(to_json(answer), content_type="application/json")

@@ -5,7 +5,7 @@ from functools import cached_property
 from coweb.records.recordings.models import Recording, technique_choices
 from coweb.records.uploads.models import Proposal, Upload
 from coweb.results.overview import natural_order
-from coweb.workflows.annotations.importing import recordings_in
+from coweb.workflows.annotations.importing import recordings_by_subject
 from coweb.workflows.uploading.codes import codes_for
 
 
@@ -40,7 +40,7 @@ class Review:
     @cached_property
     def targets(self) -> list[Recording]:
         """The recordings that a table could be for."""
-        return list(recordings_in(self.upload.study))
+        return list(recordings_by_subject(self.upload.study))
 
     def tables(self) -> list[tuple[Proposal, Recording | None]]:
         """Each table, with the recording that it is most likely for. None leaves it to its subject column."""

@@ -35,13 +35,14 @@ PARTS = {
 def fingerprint(inputs: dict[str, Any], settings: dict[str, Any]) -> Fingerprint:
     """From the fields `inputs` and `settings` of an analysis. A setting that they lack has its default."""
     aortic = inputs.get("aortic_recording")
-    parts = asdict(Settings(**settings)) | {
+    parts: Fingerprint = asdict(Settings(**settings)) | {
         "files": [file["sha256"] for file in inputs["files"]],
         "answers": inputs["answers"],
         "channels": inputs["channels"],
         "aortic_recording": aortic and fingerprint(aortic, aortic.get("settings", {})),
     }
     parts["parameters"] = {method: values for method, values in parts["parameters"].items() if values}
+    parts["excluded_s"] = sorted(parts["excluded_s"])
     return json.loads(json.dumps(parts))
 
 

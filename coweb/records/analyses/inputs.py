@@ -1,8 +1,14 @@
 """From a recording's rows to what the science is given."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
+from uuid import UUID
 
+from django.db.models import QuerySet
+
+from coweb.records.analyses.fingerprint import Fingerprint, fingerprint
 from coweb.records.recordings.models import Channel, Recording
 from coweb.records.recordings.samples import open_recording
 from estimation import formats
@@ -37,35 +43,82 @@ def targets_in(recording: Recording) -> list[int]:
     return pressure_numbers(open_recording(recording)) or [TABLE]
 
 
-def settings_for(recording: Recording) -> Settings:
-    shared, own = recording.study.parameters, recording.parameters
-    return Settings(
-        **recording.subject.physiology(),
-        methods=recording.methods,
-        parameters={method: shared.get(method, {}) | own.get(method, {}) for method in shared | own},
-        excluded_s=[[exclusion.start_s, exclusion.end_s] for exclusion in recording.exclusions.all()],
-        line_natural_hz=recording.line_natural_hz,
-        line_damping=recording.line_damping,
+@dataclass(frozen=True)
+class AnalysisInputs:
+    """All that an analysis of a recording would rest on if it were made now."""
+
+    recording: Recording
+    aortic: Recording | None  # another recording of the subject, which gives the valve's resistance
+
+    @cached_property
+    def settings(self) -> Settings:
+        recording = self.recording
+        shared, own = recording.study.parameters, recording.parameters
+        return Settings(
+            **recording.subject.physiology(),
+            methods=recording.methods,
+            parameters={method: shared.get(method, {}) | own.get(method, {}) for method in shared | own},
+            **_beat_settings(recording),
+        )
+
+    @property
+    def aortic_settings(self) -> Settings | None:
+        return Settings(self.settings.species, **_beat_settings(self.aortic)) if self.aortic else None
+
+    @cached_property
+    def sources(self) -> dict[str, Any]:
+        """Enough to repeat the analysis from the original files, given its settings."""
+        if self.aortic is None:
+            return _source(self.recording)
+        aortic = _source(self.aortic) | {"settings": _beat_settings(self.aortic)}
+        return _source(self.recording) | {"aortic_recording": aortic}
+
+    @cached_property
+    def fingerprint(self) -> Fingerprint:
+        return fingerprint(self.sources, asdict(self.settings))
+
+
+def inputs_in(recordings: QuerySet[Recording]) -> dict[UUID, AnalysisInputs]:
+    """By the id of each recording of these recordings' subjects, in a fixed number of queries."""
+    rows = (
+        Recording.objects.filter(subject__in=recordings.values("subject"))
+        .select_related("subject__study", "job")
+        .prefetch_related("originals", "channels", "exclusions")
     )
+    by_subject = defaultdict[UUID, list[Recording]](list)
+    for row in rows:
+        by_subject[row.subject_id].append(row)
+    return {row.pk: AnalysisInputs(row, _aortic_recording(row, by_subject[row.subject_id])) for row in rows}
 
 
-def aortic_recording_for(recording: Recording) -> Recording | None:
+def _aortic_recording(recording: Recording, of_subject: list[Recording]) -> Recording | None:
     """The source of the valve's resistance: the user's choice, else the subject's first aortic recording."""
     roles = {channel.role for channel in recording.channels.all()}
     if Role.LV not in roles:
         return None
-    others = recording.subject.recordings.exclude(pk=recording.pk).exclude(samples_id=None)
+    others = (each for each in of_subject if each != recording and each.samples_id)
     if recording.aortic_recording_id:
-        return others.filter(pk=recording.aortic_recording_id).first()
-    if Role.ARTERIAL in roles:
-        return None
-    return others.filter(channels__role=Role.ARTERIAL, channels__site="aortic").first()
+        return next((each for each in others if each.pk == recording.aortic_recording_id), None)
+    return None if Role.ARTERIAL in roles else next(filter(_has_aortic_pressure, others), None)
 
 
-def inputs_of(recording: Recording) -> dict[str, Any]:
-    """Enough to repeat the analysis from the original files."""
+def _has_aortic_pressure(recording: Recording) -> bool:
+    return any((each.role, each.site) == (Role.ARTERIAL, "aortic") for each in recording.channels.all())
+
+
+def _beat_settings(recording: Recording) -> dict[str, Any]:
+    """The recording's own settings that decide which beats are found in it."""
     return {
-        "files": list(recording.originals.values("name", "sha256")),
+        "excluded_s": sorted([each.start_s, each.end_s] for each in recording.exclusions.all()),
+        "line_natural_hz": recording.line_natural_hz,
+        "line_damping": recording.line_damping,
+    }
+
+
+def _source(recording: Recording) -> dict[str, Any]:
+    used = [channel for channel in recording.channels.all() if channel.role != Role.OTHER]
+    return {
+        "files": [{"name": file.name, "sha256": file.sha256} for file in recording.originals.all()],
         "answers": recording.answers,
-        "channels": list(recording.channels.exclude(role=Role.OTHER).values("number", *Channel.CHOICES)),
+        "channels": [{name: getattr(each, name) for name in ("number", *Channel.CHOICES)} for each in used],
     }

@@ -1,10 +1,13 @@
 from pathlib import Path
+from typing import Any
 
 from django.db import models
 
+from coweb.records.analyses.fingerprint import Fingerprint, fingerprint
 from coweb.records.base import Authored
 from coweb.records.recordings.models import Recording
 from coweb.records.studies.models import Study
+from estimation.methods import METHODS
 
 
 class Analysis(Authored):
@@ -49,6 +52,20 @@ class Analysis(Authored):
     @property
     def folder(self) -> Path:
         return self.recording.folder / f"analysis-{self.pk}"
+
+    @property
+    def fingerprint(self) -> Fingerprint:
+        return fingerprint(self.inputs, self.settings)
+
+    def chosen_parameters(self, method: str) -> dict[str, Any]:
+        """The values that a method ran with, and None for those that it was left to work out."""
+        given = self.settings["parameters"].get(method, {})
+        return {
+            each.name: given.get(each.name)
+            if each.default is None
+            else self.parameters[method].get(each.name, each.default)
+            for each in METHODS[method].parameters
+        }
 
     @property
     def species(self) -> str:

@@ -8,12 +8,12 @@ from django.db import models
 from django.db.models.functions import Coalesce
 
 from coweb.records.analyses.quantities import quantity_for
-from coweb.records.base import Authored, finite, positive
+from coweb.records.base import Authored, Editable, finite, positive
 from coweb.records.recordings.models import RecordingPart, technique_choices
 from estimation.calibration.references import SPOT_SPAN_S
 
 
-class Annotation(RecordingPart, Authored):
+class Annotation(RecordingPart, Authored, Editable):
     class Meta:
         abstract = True
 

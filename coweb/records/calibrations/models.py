@@ -22,6 +22,8 @@ class Calibration(Authored):
     # The fit can hold every beat, so lists read this: points, coefficients, fallback, in_sample_rmsne_pct.
     summary = models.JSONField(default=dict)
     references_sha256 = models.CharField(max_length=64, blank=True)  # shows when they have since changed
+    # The recording's `CHANNEL_SETTINGS` then. While they hold, so do the references from its own channels.
+    channel_settings = models.JSONField(null=True, blank=True)
     batch = models.UUIDField(default=uuid.uuid4)  # shared by the records that one action made
     # The record that this one was carried from, or was refitted from after a new analysis.
     origin = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")

@@ -30,7 +30,7 @@ class Attempt:
         Job.objects.filter(pk=job_id, state=Job.State.QUEUED).update(
             state=Job.State.RUNNING, lease=lease, attempts=F("attempts") + 1, heard_at=timezone.now()
         )
-        job = Job.objects.filter(pk=job_id, lease=lease).first()
+        job = Job.objects.filter(pk=job_id, lease=lease).select_related("study").first()
         return cls(job) if job else None
 
     @property
@@ -54,8 +54,9 @@ class Attempt:
 
     @contextmanager
     def committing(self) -> Iterator[None]:
-        """A transaction that happens only while this attempt still holds the job."""
+        """A transaction that happens only while this attempt still holds the job, under the study's lock."""
         with transaction.atomic():
+            self.job.study.lock()
             if not self._held.update(heard_at=timezone.now()):
                 raise LeaseLost
             yield

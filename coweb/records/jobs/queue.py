@@ -26,8 +26,10 @@ def send(job: Job) -> None:
         logger.warning("Could not send %s; a worker will pick it up later: %s", job, error)
 
 
+@transaction.atomic
 def enqueue(kind: str, study: Study, target_id: UUID, *, by: User | None, size_bytes: int = 0) -> Job:
     """Queue a job, in place of any unfinished one on the same record."""
+    study.lock()
     cancel(Job.objects.filter(kind=kind, target_id=target_id))
     lane = Job.Lane.LONG if size_bytes > LONG_JOB_BYTES else Job.Lane.SHORT
     job = Job.objects.create(kind=kind, study=study, target_id=target_id, lane=lane, created_by=by)
@@ -42,8 +44,10 @@ def cancel(jobs: QuerySet[Job]) -> None:
     )
 
 
+@transaction.atomic
 def retry(job: Job) -> None:
     """Queue a failed or cancelled job again, unless a later one has taken its place."""
+    job.study.lock()
     if Job.objects.filter(kind=job.kind, target_id=job.target_id, created_at__gt=job.created_at).exists():
         return
     ended = Job.objects.filter(pk=job.pk, state__in=[Job.State.FAILED, Job.State.CANCELLED])

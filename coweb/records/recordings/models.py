@@ -5,7 +5,7 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 
-from coweb.records.base import Authored, Record, finite, positive
+from coweb.records.base import Authored, Editable, Record, finite, positive
 from coweb.records.jobs.models import Job
 from coweb.records.studies.models import OutOfBin, Study, Subject
 from estimation.calibration import TECHNIQUES
@@ -42,6 +42,8 @@ class Recording(Authored):
     subject = models.ForeignKey(Subject, models.CASCADE, related_name="recordings")
     title = models.CharField(max_length=255)
     job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")  # the latest
+    # A digest of the fingerprint that this job is for, so that one that failed or was cancelled is left so.
+    job_digest = models.CharField(max_length=64, blank=True, editable=False)
     binned_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     # What the user said about the files, and what they are still being asked.
@@ -71,6 +73,7 @@ class Recording(Authored):
     monitor_window_s = models.FloatField("averaging window (s)", default=60, validators=[positive])
     monitor_delay_s = models.FloatField("delay (s)", default=0, validators=[finite])
 
+    CHANNEL_SETTINGS = ("channel_technique", "monitor_window_s", "monitor_delay_s")
     BIN_LOOKUPS = ("binned_at", "subject__binned_at", "subject__study__binned_at")
     objects = OutOfBin()
     with_binned = models.Manager()
@@ -99,6 +102,10 @@ class Recording(Authored):
     @property
     def started_at(self) -> datetime | None:
         return datetime.fromisoformat(self.clock_start) if self.clock_start else None
+
+    @property
+    def channel_settings(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.CHANNEL_SETTINGS}
 
     def first_notes(self) -> models.QuerySet[Any]:
         """As many as a page can list."""
@@ -133,7 +140,7 @@ class Original(RecordingPart):
         return self.name
 
 
-class Channel(RecordingPart):
+class Channel(RecordingPart, Editable):
     number = models.PositiveIntegerField()  # from 1
     name = models.TextField()
     unit = models.TextField(blank=True)  # as the file gives it
@@ -175,3 +182,9 @@ class RememberedChoice(Record):
 
     def __str__(self) -> str:
         return self.key
+
+
+def recordings_in(row: Study | Subject | Recording) -> models.QuerySet[Recording]:
+    """Those of a study or a subject, or the recording itself, that are not in the bin."""
+    key = {Study: "subject__study", Subject: "subject", Recording: "pk"}[type(row)]
+    return Recording.objects.filter(**{key: row.pk})

@@ -47,11 +47,6 @@ def path_of(study: Study, sha256: str) -> Path:
     return folder_of(study) / sha256
 
 
-def lock(study: Study) -> None:
-    """Until the transaction ends, no one else claims or removes one of the study's files."""
-    Study.with_binned.select_for_update(no_key=True).filter(pk=study.pk).exists()
-
-
 def move_in(study: Study, source: Path, sha256: str) -> None:
     folder_of(study).mkdir(parents=True, exist_ok=True)
     source.replace(path_of(study, sha256))

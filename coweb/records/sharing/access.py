@@ -113,6 +113,7 @@ def _get(request: HttpRequest, model: type[Row], pk: UUID, needed: Access) -> Ro
     if _is_in_bin(row):
         raise Http404
     require(request, row.study, needed)
+    request.fetched = row  # type: ignore[attr-defined]
     return row
 
 

@@ -7,7 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
-from coweb.records.base import Authored, positive
+from coweb.records.base import Authored, Editable, positive
 from coweb.records.labs.models import Lab, User
 from estimation.species import HEAVIEST_KG, HEAVIEST_RODENT_KG, SHORTEST_CM, SPECIES, TALLEST_CM
 
@@ -26,7 +26,7 @@ def species_choices() -> list[tuple[str, str]]:
     return [(name, species.title) for name, species in SPECIES.items()]
 
 
-class Study(Authored):
+class Study(Authored, Editable):
     class Kind(models.TextChoices):
         PATIENT = "patient", "Patients or volunteers"
         ANIMAL = "animal", "Animals"
@@ -65,8 +65,15 @@ class Study(Authored):
     def folder(self) -> Path:
         return settings.DATA_FOLDER / "studies" / str(self.pk)
 
+    def lock(self) -> None:
+        """Until the transaction ends, no one else changes the study. Take it before any other lock.
 
-class Subject(Authored):
+        SQLite needs none, since it lets only one transaction write at a time.
+        """
+        Study.with_binned.select_for_update(no_key=True).filter(pk=self.pk).exists()
+
+
+class Subject(Authored, Editable):
     class Sex(models.TextChoices):
         MALE = "male"
         FEMALE = "female"

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from coweb.display.tables import Column, Table
+from coweb.records.analyses.fingerprint import differences
+from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.quantities import quantity_for
 from coweb.records.calibrations.models import Calibration
 from coweb.results.labels import label_of, labelled
@@ -99,3 +101,24 @@ def titled_table(
     caveat: str = "",
 ) -> Table:
     return Table(key, titled(record, title, caveat), columns, rows, notes, label_of(record.study, caveat))
+
+
+def parameter_changes(records: Sequence[Calibration], present: Analysis) -> list[str]:
+    """Each parameter of these records' methods that differs between their analysis and the present one."""
+    return [
+        f"{METHODS[record.method].title}'s {parameter.name} (then {_value(then)}, now {_value(now)})"
+        for record in records
+        for parameter in METHODS[record.method].parameters
+        if (then := record.analysis.chosen_parameters(record.method)[parameter.name])
+        != (now := present.chosen_parameters(record.method)[parameter.name])
+    ]
+
+
+def differences_since(records: Sequence[Calibration], present: Analysis) -> list[str]:
+    """All that has changed from the analysis that these records were made on, in words."""
+    earlier = records[0].analysis.fingerprint | {"parameters": present.fingerprint["parameters"]}
+    return [*parameter_changes(records, present), *differences(earlier, present.fingerprint)]
+
+
+def _value(value: object) -> str:
+    return "automatic" if value is None else f"{value:g}" if isinstance(value, float) else str(value)

@@ -4,17 +4,22 @@ import shutil
 from dataclasses import asdict
 
 import coweb
-from coweb.records.analyses.inputs import Target, aortic_recording_for, inputs_of, settings_for, targets_in
+from coweb.records.analyses.fingerprint import digest
+from coweb.records.analyses.inputs import (
+    AnalysisInputs,
+    Target,
+    inputs_in,
+    targets_in,
+)
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import write_table
-from coweb.records.calibrations.models import Calibration
 from coweb.records.jobs.attempt import Attempt
 from coweb.records.jobs.models import Job
-from coweb.records.recordings.models import Recording
+from coweb.records.recordings.models import Recording, recordings_in
 from coweb.records.recordings.samples import open_recording
 from coweb.results.references import monitor_readings
-from coweb.workflows.analysing.actions import renew_valve_resistance
-from coweb.workflows.calibrating.actions import refitted
+from coweb.workflows.calibrating.renewing import Handover, renew_carried_from
+from coweb.workflows.changing import follow_inputs
 from coweb.workflows.recordings.reading import awaits_age_and_sex, read_originals, why_unsettled
 from estimation.analysis import analyse_recording
 from estimation.errors import AmbiguousInputError, InputError
@@ -30,9 +35,13 @@ def process_recording(attempt: Attempt) -> None:
             read_originals(recording, attempt)
         except AmbiguousInputError as error:
             return attempt.finish(Job.State.NEEDS_INPUT, str(error))
-    if not recording.roles_are_settled:
-        return attempt.finish(Job.State.NEEDS_INPUT, why_unsettled(recording))
-    return _analyse_all(recording, attempt)
+    with attempt.committing():
+        inputs = inputs_in(recordings_in(recording))[recording.pk]
+        recordings_in(recording).update(job_digest=digest(inputs.fingerprint))
+        follow_inputs(recording, by=attempt.job.created_by)  # others may rest on the channels just read
+    if not inputs.recording.roles_are_settled:
+        return attempt.finish(Job.State.NEEDS_INPUT, why_unsettled(inputs.recording))
+    return _analyse_all(inputs, attempt)
 
 
 def _remove_leftovers(recording: Recording, attempt: Attempt) -> None:
@@ -44,23 +53,21 @@ def _remove_leftovers(recording: Recording, attempt: Attempt) -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _analyse_all(recording: Recording, attempt: Attempt) -> None:
-    analyses, calibrations, refusals = [], [], []
+def _analyse_all(inputs: AnalysisInputs, attempt: Attempt) -> None:
+    recording, analyses, refusals = inputs.recording, [], []
     for number in targets_in(recording):
         try:
-            analysis = _analyse(Target.of(recording, number), attempt)
+            analyses.append(_analyse(Target.of(recording, number), inputs, attempt))
         except InputError as error:
             refusals.append(str(error))  # one dead line must not cost the others
-            continue
-        analyses.append(analysis)
-        if previous := recording.analyses.filter(channel_number=number).order_by("created_at").last():
-            calibrations += refitted(previous, analysis)
+    handover = Handover.to(analyses)
     with attempt.committing():
+        if not handover.is_current():  # someone calibrated while it was being fitted
+            handover = Handover.to(analyses)
         recording.analyses.update(is_current=False)
-        Analysis.objects.bulk_create(analyses)
-        Calibration.objects.bulk_create(calibrations)
+        handover.save()
         if analyses:
-            renew_valve_resistance(recording, by=attempt.job.created_by)
+            renew_carried_from(recording, by=attempt.job.created_by)
         elif awaits_age_and_sex(recording):
             return attempt.finish(
                 Job.State.NEEDS_INPUT, "Flow from LV pressure needs the subject's age and sex."
@@ -70,21 +77,22 @@ def _analyse_all(recording: Recording, attempt: Attempt) -> None:
         )
 
 
-def _analyse(target: Target, attempt: Attempt) -> Analysis:
-    recording = target.recording
-    settings, aortic = settings_for(recording), aortic_recording_for(recording)
-    progress = attempt.stage(f"Analysing {target.name}"[:100])
+def _analyse(target: Target, inputs: AnalysisInputs, attempt: Attempt) -> Analysis:
     result = analyse_recording(
-        target.contents, settings, aortic=open_recording(aortic) if aortic else None, progress=progress
+        target.contents,
+        inputs.settings,
+        aortic=open_recording(inputs.aortic) if inputs.aortic else None,
+        aortic_settings=inputs.aortic_settings,
+        progress=attempt.stage(f"Analysing {target.name}"[:100]),
     )
     analysis = Analysis(
-        recording=recording,
+        recording=inputs.recording,
         channel_number=target.number,
         channel_name=target.name,
         site=target.site,
         software_version=coweb.__version__,
-        inputs=inputs_of(recording) | ({"aortic_recording": inputs_of(aortic)} if aortic else {}),
-        settings=asdict(settings),
+        inputs=inputs.sources,
+        settings=asdict(inputs.settings),
         parameters=result.parameters,
         skipped=result.skipped,
         warnings=list(result.warnings),

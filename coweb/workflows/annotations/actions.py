@@ -7,23 +7,19 @@ from itertools import groupby
 
 from django.db import transaction
 
-from coweb.records.annotations.models import Annotation, Exclusion, Infusion, Note, Period
+from coweb.records.annotations.models import Annotation, Infusion, Note, Period
 from coweb.records.labs.models import User
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing import audit
-from coweb.workflows.recordings.actions import start_analysis
+from coweb.workflows.changing import changing
 from estimation.errors import InputError
 
 _DOSE = re.compile(r"(?P<drug>[^\W\d]\D*?)[\s:,]+(?P<rate>\d+(?:[.,]\d+)?)\s*(?P<unit>[^\s\d]\S*)?")
 _PER_TIME = re.compile(r"/(min|h|hr|s)$", re.IGNORECASE)
 
 
-def _changed(
-    recording: Recording, model: type[Annotation], by: User | None, action: audit.Action, what: str
-) -> None:
+def _audit(recording: Recording, by: User | None, action: audit.Action, what: str) -> None:
     audit.record(recording.study, by, action, f"{what} in {recording}")
-    if model is Exclusion:
-        start_analysis(recording, by=by)
 
 
 def _described(annotation: Annotation) -> str:
@@ -34,14 +30,14 @@ def _counted(model: type[Annotation], count: int) -> str:
     return f"{count} {model._meta.verbose_name if count == 1 else model._meta.verbose_name_plural}"
 
 
-@transaction.atomic
 def save(annotation: Annotation, *, by: User | None) -> None:
-    is_new = annotation._state.adding
-    if is_new:
-        annotation.created_by = by
-    annotation.save()
-    action = audit.Action.CREATED if is_new else audit.Action.CHANGED
-    _changed(annotation.recording, type(annotation), by, action, _described(annotation))
+    with changing(annotation.recording, by=by):
+        is_new = annotation._state.adding
+        if is_new:
+            annotation.created_by = by
+        annotation.save_changes()
+        action = audit.Action.CREATED if is_new else audit.Action.CHANGED
+        _audit(annotation.recording, by, action, _described(annotation))
 
 
 @transaction.atomic
@@ -52,28 +48,29 @@ def save_all(annotations: Sequence[Annotation], *, by: User | None) -> None:
         rows = list(group)
         for row in rows:
             row.created_by = by
-        model._default_manager.bulk_create(rows, batch_size=500)
-        _changed(recording, model, by, audit.Action.CREATED, _counted(model, len(rows)))
+        with changing(recording, by=by):
+            model._default_manager.bulk_create(rows, batch_size=500)
+            _audit(recording, by, audit.Action.CREATED, _counted(model, len(rows)))
 
 
-@transaction.atomic
 def delete(annotation: Annotation, *, by: User | None) -> None:
-    annotation.delete()
-    _changed(annotation.recording, type(annotation), by, audit.Action.DELETED, _described(annotation))
+    with changing(annotation.recording, by=by):
+        if type(annotation)._default_manager.filter(pk=annotation.pk).delete()[0]:
+            _audit(annotation.recording, by, audit.Action.DELETED, _described(annotation))
 
 
-@transaction.atomic
 def delete_all(recording: Recording, model: type[Annotation], *, by: User | None) -> None:
-    if count := model._default_manager.filter(recording=recording).delete()[0]:
-        _changed(recording, model, by, audit.Action.DELETED, _counted(model, count))
+    with changing(recording, by=by):
+        if count := model._default_manager.filter(recording=recording).delete()[0]:
+            _audit(recording, by, audit.Action.DELETED, _counted(model, count))
 
 
-@transaction.atomic
 def set_clock(recording: Recording, started_at: datetime | None, *, by: User | None) -> None:
     """Say what the clock showed at time zero, so that clock times can be placed."""
-    recording.clock_start = started_at.replace(tzinfo=None).isoformat() if started_at else ""
-    recording.save(update_fields=["clock_start"])
-    audit.record(recording.study, by, audit.Action.CHANGED, f"the starting time of {recording}")
+    with changing(recording, by=by):
+        recording.clock_start = started_at.replace(tzinfo=None).isoformat() if started_at else ""
+        recording.save(update_fields=["clock_start"])
+        audit.record(recording.study, by, audit.Action.CHANGED, f"the starting time of {recording}")
 
 
 def period_from(note: Note) -> Period:

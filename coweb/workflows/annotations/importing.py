@@ -15,7 +15,7 @@ from django.db.models import QuerySet
 from coweb.records.annotations.models import Annotation, Infusion, Period, Reference
 from coweb.records.labs.models import User
 from coweb.records.recordings import remembered
-from coweb.records.recordings.models import Recording
+from coweb.records.recordings.models import Recording, recordings_in
 from coweb.records.studies.models import Study, Subject
 from coweb.workflows.annotations import actions
 from coweb.workflows.studies import save_subject, unsaved_subject
@@ -77,7 +77,7 @@ class Import:
     def into_study(self, otherwise: Sequence[Recording] = ()) -> "Import":
         """Each row goes to the recording that it names. A table that names none goes to all `otherwise`."""
         named = defaultdict[str, list[Recording]](list)
-        for recording in recordings_in(self.study):
+        for recording in recordings_by_subject(self.study):
             for label in _labels(recording):
                 named[label].append(recording)
         sole = {label: recordings[0] for label, recordings in named.items() if len(recordings) == 1}
@@ -156,6 +156,7 @@ class Import:
         if self.errors:
             listed = " ".join(f"Line {error.line}: {error.message}" for error in self.errors[:10])
             raise InputError(f"Nothing was saved, because some rows are wrong. {listed}")
+        self.study.lock()
         for key, answer in self.answers.items():
             remembered.remember(self.study, self.parsed.shape, key, answer)
         if self.kind == "subjects":
@@ -174,12 +175,8 @@ class _ByLabel(dict[str, Any]):
         return super().get(label.casefold(), default)
 
 
-def recordings_in(study: Study) -> QuerySet[Recording]:
-    return (
-        Recording.objects.filter(subject__study=study)
-        .select_related("subject__study")
-        .order_by("subject__code")
-    )
+def recordings_by_subject(study: Study) -> QuerySet[Recording]:
+    return recordings_in(study).select_related("subject__study").order_by("subject__code")
 
 
 def _labels(recording: Recording) -> set[str]:

@@ -1,11 +1,10 @@
 """Making calibration records and choosing among them, from a page, a job or the API."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from functools import cache, partial
+from typing import Any
 from uuid import UUID, uuid4
 
-import pandas as pd
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
@@ -18,16 +17,17 @@ from coweb.records.labs.models import User
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing import audit
 from coweb.records.studies.models import Study
-from coweb.results.references import SOURCES, references_of
+from coweb.results.references import SOURCES
+from coweb.workflows.analysing.actions import set_parameters
 from coweb.workflows.calibrating.carrying import carry_again, carry_records
 from coweb.workflows.calibrating.fitting import Outcome, fit_again, fit_methods
+from coweb.workflows.changing import changing
 from estimation.calibration import Choice
 from estimation.calibration.schemes import get_scheme
 from estimation.errors import InputError
-from estimation.methods import METHODS, get_method
+from estimation.methods import get_method
 
 JOB_KIND = "calibration"
-CHANNEL_SETTINGS = ("channel_technique", "monitor_window_s", "monitor_delay_s")
 
 
 def calibrate_sites(
@@ -38,11 +38,21 @@ def calibrate_sites(
     scheme: str | None = None,
     source: str | None = None,
     choice: Choice | None = None,
+    channel_settings: Mapping[str, Any] | None = None,
 ) -> Outcome:
-    """Calibrate analyses of one recording, by default for every method. Raises only if none can be."""
+    """Calibrate analyses of one recording, by default for every method. Raises only if none can be.
+
+    `channel_settings` are saved with the calibration, or else not at all.
+    """
+    if not analyses:
+        raise InputError("There is nothing to calibrate yet.")
+    recording = analyses[0].recording
+    changed = _try_channel_settings(recording, channel_settings or {})
     outcome = fit_methods(analyses, methods, scheme, source, choice or Choice())
     outcome.require_any()
-    store(outcome.records, by=by, batch=uuid4())
+    with transaction.atomic():
+        _save_channel_settings(recording, changed, by)
+        store(outcome.records, by=by, batch=uuid4())
     return outcome
 
 
@@ -59,7 +69,7 @@ def store(records: Sequence[Calibration], *, by: User | None, batch: UUID) -> No
     """Save new records as the active ones."""
     for record in records:
         record.created_by, record.batch = by, batch
-    _make_active(records)
+    make_active(records)
     audit.record(records[0].study, by, audit.Action.CALIBRATED, _in_words(records))
 
 
@@ -67,6 +77,7 @@ def store(records: Sequence[Calibration], *, by: User | None, batch: UUID) -> No
 def activate(*records: Calibration, by: User | None) -> list[Calibration]:
     """Make records active again. One from an earlier analysis is repeated on the current one."""
     active = []
+    records[0].study.lock()
     for record in records:
         old = record.analysis
         current = old.recording.analyses.filter(is_current=True, channel_number=old.channel_number).first()
@@ -78,8 +89,8 @@ def activate(*records: Calibration, by: User | None) -> list[Calibration]:
                 "This was carried from a recording that now has another subject. Calibrate anew."
             )
         same = current.pk == old.pk
-        active.append(record if same else _repeated(record, current, partial(references_of, current), by))
-    _make_active(active)
+        active.append(record if same else repeated(record, current, by))
+    make_active(active)
     audit.record(active[0].study, by, audit.Action.CALIBRATED, f"{_in_words(active)}, as before")
     return active
 
@@ -87,6 +98,7 @@ def activate(*records: Calibration, by: User | None) -> list[Calibration]:
 @transaction.atomic
 def deactivate(analysis: Analysis, methods: Sequence[str] | None = None, *, by: User | None) -> None:
     """Leave these methods, by default all, uncalibrated. Their records stay in the history."""
+    analysis.study.lock()
     active = history_of(analysis).filter(is_active=True)
     if (active if methods is None else active.filter(method__in=methods)).update(is_active=False):
         which = "every method" if methods is None else ", ".join(methods)
@@ -101,39 +113,30 @@ def history_of(analysis: Analysis) -> QuerySet[Calibration]:
     ).defer("fit")
 
 
-def refitted(previous: Analysis, analysis: Analysis) -> list[Calibration]:
-    """Unsaved records that calibrate a new, unsaved analysis as the ones before it were.
-
-    One that cannot be repeated adds a warning to the analysis, and is tried again at the next.
-    """
-    wanted = {old.method: old for old in history_of(previous).filter(is_active=True).reverse()}
-    references, records, lost = cache(partial(references_of, analysis)), [], dict[str, list[str]]()
-    for method, old in wanted.items():
-        if method in analysis.parameters or method in analysis.skipped:  # else the user turned it off
-            try:
-                records.append(_repeated(old, analysis, references, analysis.created_by))
-            except InputError as error:
-                lost.setdefault(str(error), []).append(METHODS[method].title)
-    for why, titles in lost.items():
-        which = titles[0] if len(titles) == 1 else f"{len(titles)} methods"
-        analysis.warnings.append(f"The earlier calibration of {which} did not pass to this analysis. {why}")
-    return records
-
-
-@transaction.atomic
 def set_reference_channel(recording: Recording, *, by: User | None, **settings: str | float) -> None:
-    """Change any of `CHANNEL_SETTINGS`: how the file's own flow or monitor channel becomes references."""
-    changed = [name for name in CHANNEL_SETTINGS if getattr(recording, name) != settings.get(name)]
-    if not (changed := [name for name in changed if name in settings]):
-        return
+    """Change any of `Recording.CHANNEL_SETTINGS`: how its own flow or monitor channel becomes references."""
+    _save_channel_settings(recording, _try_channel_settings(recording, settings), by)
+
+
+def _try_channel_settings(recording: Recording, settings: Mapping[str, Any]) -> list[str]:
+    """Give the recording these values without saving it, and name those that are new."""
+    changed = [
+        name for name, value in recording.channel_settings.items() if settings.get(name, value) != value
+    ]
     for name in changed:
         field = Recording._meta.get_field(name)
         try:
             setattr(recording, name, field.clean(settings[name], recording))  # type: ignore[union-attr]
         except ValidationError as error:
             raise InputError(f"{name}: {' '.join(error.messages)}") from error
-    recording.save(update_fields=changed)
-    audit.record(recording.study, by, audit.Action.CHANGED, f"the reference channel of {recording}")
+    return changed
+
+
+def _save_channel_settings(recording: Recording, names: list[str], by: User | None) -> None:
+    if names:
+        with changing(recording, by=by):
+            recording.save(update_fields=names)
+            audit.record(recording.study, by, audit.Action.CHANGED, f"the reference channel of {recording}")
 
 
 @transaction.atomic
@@ -164,19 +167,27 @@ def start_study_calibration(
     )
 
 
-def _repeated(
-    old: Calibration, analysis: Analysis, references: Callable[[str], pd.DataFrame], by: User | None
-) -> Calibration:
-    record = (
-        carry_again(old, analysis) if old.is_carried else fit_again(old, analysis, references(old.source))
-    )
+def repeated(old: Calibration, analysis: Analysis, by: User | None) -> Calibration:
+    """An unsaved record that calibrates the analysis as `old` did, on what that rests on as it is now."""
+    record = carry_again(old, analysis) if old.is_carried else fit_again(old, analysis)
     record.created_by = by
     return record
 
 
-def _make_active(records: Sequence[Calibration]) -> None:
+@transaction.atomic
+def activate_with_parameters(*records: Calibration, by: User | None) -> None:
+    """Go back to earlier records and to the parameters that their methods had. A new analysis follows."""
+    earlier = records[0].analysis
+    activate(*records, by=by)
+    parameters = {each.method: earlier.chosen_parameters(each.method) for each in records}
+    set_parameters(earlier.recording, parameters, by=by)
+
+
+def make_active(records: Sequence[Calibration]) -> None:
+    """Call it in a transaction."""
+    records[0].study.lock()
     analysis_ids = {record.analysis_id for record in records}
-    current = Analysis.objects.select_for_update().filter(pk__in=analysis_ids, is_current=True)
+    current = Analysis.objects.filter(pk__in=analysis_ids, is_current=True)
     if len(current) < len(analysis_ids):
         raise InputError("The recording has been analysed again meanwhile. Calibrate its new results.")
     for record in records:

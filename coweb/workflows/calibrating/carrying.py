@@ -10,7 +10,7 @@ from coweb.records.recordings.models import Recording
 from coweb.results.estimates import require_method
 from coweb.workflows.calibrating.fitting import Outcome, summary_of
 from estimation.errors import InputError
-from estimation.methods import METHODS, check_parameters
+from estimation.methods import METHODS
 
 
 def carry_records(records: Sequence[Calibration], recording: Recording) -> Outcome:
@@ -25,19 +25,19 @@ def carry_records(records: Sequence[Calibration], recording: Recording) -> Outco
 
 
 def carry_again(old: Calibration, analysis: Analysis) -> Calibration:
-    """For a later analysis: the same factor while it still fits, and else its source's present one."""
+    """Its source's present calibration or, where that has none, the same factor again."""
     source = source_of(old)
-    if source and _basis(old.analysis, old.method) != _basis(analysis, old.method):
-        present = Calibration.objects.filter(
+    present = source and (
+        Calibration.objects.filter(
             analysis__recording=source.recording_id,
             analysis__channel_number=source.channel_number,
             analysis__is_current=True,
             method=old.method,
             is_active=True,
-        )
-        record = _carried(present.first() or old, analysis)
-    else:
-        record = _carried(old, analysis)
+        ).first()
+    )
+    giver = present or old
+    record = _carried(giver, _same_site(giver.analysis, analysis.recording, [analysis]))
     record.batch = old.batch
     return record
 
@@ -67,7 +67,7 @@ def _basis(analysis: Analysis, name: str) -> tuple[object, ...]:
     """The settings on which the scale of a method's raw estimate rests."""
     method, settings = METHODS[name], analysis.settings
     body = (settings["age_years"], settings["sex"]) if method.has_own_scale else ()
-    return (check_parameters(method, settings["parameters"].get(name, {})), settings["species"], *body)
+    return (analysis.chosen_parameters(name), settings["species"], *body)
 
 
 def _same_site(source: Analysis, recording: Recording, analyses: Sequence[Analysis]) -> Analysis:

@@ -11,7 +11,7 @@ import pandas as pd
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of
 from coweb.records.calibrations.models import Calibration
-from coweb.results.calibration.advice import references_sha256
+from coweb.results.calibration.standing import references_sha256
 from coweb.results.estimates import require_method
 from coweb.results.references import default_source, references_of
 from estimation.calibration import Calibration as Fitted
@@ -62,9 +62,9 @@ def fit_methods(
     return outcome
 
 
-def fit_again(old: Calibration, analysis: Analysis, references: pd.DataFrame) -> Calibration:
+def fit_again(old: Calibration, analysis: Analysis) -> Calibration:
     """As `old` was fitted, on a later analysis of its channel and the references as they now are."""
-    choice = Choice(**old.choice)
+    choice, references = Choice(**old.choice), references_of(analysis, old.source)
     if _follows_time(choice, old.source):
         choice = _chosen_within(references, old.fitted.points)
     record = _fit(analysis, old.method, old.scheme, old.source, choice, references)
@@ -97,6 +97,7 @@ def _fit(
         fit=fitted.to_dict(),
         summary=summary_of(fitted),
         references_sha256=references_sha256(references),
+        channel_settings=analysis.recording.channel_settings,
     )
 
 

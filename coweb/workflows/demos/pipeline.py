@@ -24,6 +24,7 @@ from coweb.workflows.analysing.actions import aortic_candidates, choose_aortic_r
 from coweb.workflows.annotations.actions import save_all
 from coweb.workflows.calibrating.actions import store
 from coweb.workflows.calibrating.fitting import fit_methods
+from coweb.workflows.changing import ANALYSIS_JOB
 from coweb.workflows.demos.actions import JOB_KIND
 from coweb.workflows.recordings import actions as recordings
 from coweb.workflows.studies import save_subject
@@ -89,7 +90,7 @@ def _add_subject(study: Study, simulated: DemoSubject, files: list[KeptFile], by
 def _await_analyses(study: Study, attempt: Attempt) -> bool:
     """Waits for those that other workers have begun. False while any has yet to begin."""
     progress = attempt.stage("Analysing the recordings")
-    jobs = study.jobs.filter(kind=recordings.JOB_KIND, lane=attempt.job.lane)
+    jobs = study.jobs.filter(kind=ANALYSIS_JOB, lane=attempt.job.lane)
     while True:
         states = list(jobs.values_list("state", flat=True))
         if Job.State.QUEUED in states:

@@ -17,6 +17,7 @@ HANDLERS = {
     "recording": "coweb.workflows.analysing.pipeline.process_recording",
     "upload": "coweb.workflows.uploading.pipeline.process_upload",
     "calibration": "coweb.workflows.calibrating.pipeline.calibrate_study",
+    "update": "coweb.workflows.updating.bring_up_to_date",
     "export": "coweb.workflows.archives.exporting.export_study",
     "import": "coweb.workflows.archives.importing.import_study",
     "demo": "coweb.workflows.demos.pipeline.load_study",

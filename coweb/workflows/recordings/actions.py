@@ -3,32 +3,17 @@
 from collections.abc import Mapping, Sequence
 
 from django.db import transaction
-from django.db.models import Sum
 
 from coweb.records.jobs.models import Job
-from coweb.records.jobs.queue import enqueue
 from coweb.records.labs.models import User
 from coweb.records.recordings import remembered
 from coweb.records.recordings.models import Channel, Original, Recording
 from coweb.records.recordings.originals import KeptFile
 from coweb.records.sharing import audit
 from coweb.records.studies.models import Subject
+from coweb.workflows.changing import changing, start_analysis
 from coweb.workflows.recordings.reading import apply_remembered, unit_problem
 from estimation.errors import InputError
-
-JOB_KIND = "recording"
-_BYTES_PER_SAMPLE = 4
-
-
-def start_analysis(recording: Recording, *, by: User | None) -> None:
-    """Queue the job that reads the files if need be, then analyses. Call it whenever an input changes."""
-    # A compressed file is small, so once it has been read its samples are the better measure.
-    samples = recording.channels.aggregate(total=Sum("samples", default=0))["total"]
-    uploaded = recording.originals.aggregate(total=Sum("size_bytes", default=0))["total"]
-    with transaction.atomic():
-        size_bytes = _BYTES_PER_SAMPLE * samples or uploaded
-        recording.job = enqueue(JOB_KIND, recording.study, recording.pk, by=by, size_bytes=size_bytes)
-        recording.save(update_fields=["job"])
 
 
 @transaction.atomic
@@ -41,6 +26,7 @@ def add_recording(
     answers: Mapping[str, str] | None = None,
 ) -> Recording:
     """Make one recording of files that are already kept, the main one first, and start on it."""
+    subject.study.lock()
     recording = Recording.objects.create(
         subject=subject, title=(title or files[0].name)[:255], answers=dict(answers or {}), created_by=by
     )
@@ -52,48 +38,52 @@ def add_recording(
     return recording
 
 
-@transaction.atomic
 def read_again(
     recording: Recording, answers: Mapping[str, str], files: Sequence[KeptFile] = (), *, by: User | None
 ) -> None:
     """Read the files anew, with these answers and any files that were missing. An empty answer is dropped."""
-    question = recording.question or {}
-    for key, answer in answers.items():
-        # Which subject of a file is meant is no trait of the file's shape.
-        if answer and key != "part":
-            shape = question["shape"] if question.get("key") == key else recording.shape
-            remembered.remember(recording.study, shape, key, answer)
-    for file in files:
-        place = {"position": recording.originals.count()}
-        recording.originals.update_or_create(
-            name=file.name, defaults=vars(file), create_defaults=vars(file) | place
-        )
-    recording.answers = {key: answer for key, answer in {**recording.answers, **answers}.items() if answer}
-    recording.samples_id = recording.question = None
-    recording.save(update_fields=["answers", "samples_id", "question"])
-    recording.channels.all().delete()
-    recording.analyses.update(is_current=False)
-    audit.record(recording.study, by, audit.Action.CHANGED, f"how {recording} is read")
-    start_analysis(recording, by=by)
+    with changing(recording, by=by):
+        recording.refresh_from_db(fields=["answers", "question", "shape"])
+        question = recording.question or {}
+        for key, answer in answers.items():
+            # Which subject of a file is meant is no trait of the file's shape.
+            if answer and key != "part":
+                shape = question["shape"] if question.get("key") == key else recording.shape
+                remembered.remember(recording.study, shape, key, answer)
+        for file in files:
+            place = {"position": recording.originals.count()}
+            recording.originals.update_or_create(
+                name=file.name, defaults=vars(file), create_defaults=vars(file) | place
+            )
+        recording.answers = {
+            key: answer for key, answer in {**recording.answers, **answers}.items() if answer
+        }
+        recording.samples_id = recording.question = None
+        recording.save(update_fields=["answers", "samples_id", "question"])
+        recording.channels.all().delete()
+        recording.analyses.update(is_current=False)
+        audit.record(recording.study, by, audit.Action.CHANGED, f"how {recording} is read")
+        start_analysis(recording, by=by)
 
 
-@transaction.atomic
 def settle_channels(recording: Recording, changed: Sequence[Channel], *, by: User) -> None:
     """Save the channels' roles and units as the user has set them, and analyse."""
-    if recording.samples_id is None:
-        raise InputError("The file has not been read yet, so it has no channels. Wait for its job to end.")
-    for channel in changed:
-        channel.save(update_fields=Channel.CHOICES)
-    channels = list(Channel.objects.filter(recording=recording))
-    if problems := [problem for problem in map(unit_problem, channels) if problem]:
-        raise InputError(" ".join(problems))
-    choices = [{name: getattr(channel, name) for name in Channel.CHOICES} for channel in channels]
-    remembered.remember(recording.study, recording.shape, remembered.CHANNELS, choices)
-    recording.roles_are_settled = True
-    recording.save(update_fields=["roles_are_settled"])
-    audit.record(recording.study, by, audit.Action.CHANGED, f"the channels of {recording}")
-    start_analysis(recording, by=by)
-    _settle_those_alike(recording, by)
+    with changing(recording, by=by):
+        recording.refresh_from_db(fields=["samples_id"])
+        if recording.samples_id is None:
+            raise InputError("The file is not read yet, so it has no channels. Wait for its job to end.")
+        for channel in changed:
+            channel.save_changes()
+        channels = list(Channel.objects.filter(recording=recording))
+        if problems := [problem for problem in map(unit_problem, channels) if problem]:
+            raise InputError(" ".join(problems))
+        choices = [{name: getattr(channel, name) for name in Channel.CHOICES} for channel in channels]
+        remembered.remember(recording.study, recording.shape, remembered.CHANNELS, choices)
+        recording.roles_are_settled = True
+        recording.save(update_fields=["roles_are_settled"])
+        audit.record(recording.study, by, audit.Action.CHANGED, f"the channels of {recording}")
+        start_analysis(recording, by=by)
+        _settle_those_alike(recording, by)
 
 
 def _settle_those_alike(model: Recording, by: User) -> None:
@@ -115,10 +105,10 @@ def _settle_those_alike(model: Recording, by: User) -> None:
             start_analysis(recording, by=by)
 
 
-@transaction.atomic
 def rename(recording: Recording, title: str, *, by: User) -> None:
-    if title == recording.title:
-        return
-    audit.record(recording.study, by, audit.Action.CHANGED, f"the title of {recording} to {title}")
-    recording.title = title
-    recording.save(update_fields=["title"])
+    with changing(recording, by=by):
+        if title == recording.title:
+            return
+        audit.record(recording.study, by, audit.Action.CHANGED, f"the title of {recording} to {title}")
+        recording.title = title
+        recording.save(update_fields=["title"])

@@ -209,6 +209,7 @@ def _check(upload: Upload, *, by: User | None) -> None:
 
 def _locked(upload: Upload) -> Upload:
     """The upload as it is now, held until the transaction ends, so that a double click acts once."""
+    upload.study.lock()
     if not Upload.objects.filter(pk=upload.pk).update(touched_at=timezone.now()):
         raise InputError("This upload has been discarded. Drop the files again.")
     return Upload.objects.get(pk=upload.pk)

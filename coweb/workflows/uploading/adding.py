@@ -25,6 +25,7 @@ def add_proposed(
     upload: Upload, proposals: Sequence[Proposal], *, by: User | None, technique: str = ""
 ) -> list[Recording]:
     """Call it in a transaction: all are made, or none."""
+    upload.study.lock()  # another upload may be making the same subject
     files = {file.name: kept(file) for file in upload.files.all()}
     subjects = {subject.code.casefold(): subject for subject in upload.study.subjects.all()}
     species = upload.species or unsaved_subject(upload.study).species

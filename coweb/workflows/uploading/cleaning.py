@@ -45,7 +45,7 @@ def remove_upload(upload: Upload) -> None:
 @transaction.atomic
 def remove_unused_originals(study: Study, written_before: datetime | None = None) -> None:
     """Remove the files that neither a recording, in the bin or out of it, nor an upload names."""
-    originals.lock(study)
+    study.lock()  # so that no one claims a file meanwhile
     stored = _written_before(originals.folder_of(study), written_before)
     # Uploads first: a file passes from an upload to a recording, and must be seen in one or the other.
     used = set(UploadFile.objects.filter(upload__study=study).values_list("sha256", flat=True))

@@ -30,7 +30,6 @@ def store_files(upload: Upload, attempt: Attempt) -> None:
             file.sha256 = _digest(file, part_of(progress, start, done_bytes / total_bytes))
             # The row comes first, so that the file is never taken for an unused one.
             with attempt.committing():
-                originals.lock(upload.study)
                 file.save(update_fields=["sha256"])
         if file.arriving_path.exists():
             originals.move_in(upload.study, file.arriving_path, file.sha256)

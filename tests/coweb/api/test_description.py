@@ -37,6 +37,7 @@ def in_process(ids):
 
 
 @pytest.mark.parametrize("mode", GenerationMode)
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error_and_no_departure(in_process, ids, owner, mode):
     headers, succeeded = {"Authorization": f"Bearer {token_for(owner)}"}, set()
 

@@ -8,7 +8,7 @@ pytestmark = pytest.mark.processes
 # Its minute is set to begin tomorrow, so that it cannot end however slow the machine is.
 MAKE = """
 from datetime import timedelta
-from coweb.api.tokens import create_token, find_token
+from coweb.workflows.tokens import create_token, find_token
 secret = create_token(Membership.objects.first(), "Busy", can_write=False, days=1)
 token = find_token(secret)
 token.minute_began_at += timedelta(days=1)
@@ -16,7 +16,7 @@ token.save()
 print(secret)
 """
 SPEND = """
-from coweb.api.tokens import count_request, find_token
+from coweb.workflows.tokens import count_request, find_token
 token = find_token({secret!r})
 print(sum(count_request(token) == 0 for _ in range(400)))
 """

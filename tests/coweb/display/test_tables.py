@@ -63,6 +63,7 @@ def test_a_file_name_is_safe_and_keeps_its_label(study, owner):
 def test_a_page_answers_its_own_export_links_and_audits_them(rf, study, owner):
     request = rf.get("/", {"export": "volumes", "format": "xlsx"})
     request.user = owner
+    request.fetched = study
     assert content(requested_export(request, study, [table_of(["a"])])).startswith(b"PK")
     assert str(study.audit_events.get()) == "Owner exported “Volumes” as XLSX"
     assert requested_export(rf.get("/"), study, [table_of(["a"])]) is None

@@ -83,6 +83,7 @@ def check_download(response):
 
 
 @pytest.mark.parametrize("route", [route for route in READABLE if not route.is_api], ids=str)
+@pytest.mark.slow
 def test_a_page_and_all_that_it_offers_to_save(route, world, cast, as_user):
     client = as_user(cast["owner"])
     for path in paths_of(route, world):

@@ -6,7 +6,6 @@ from coweb.display.charts.plot import Plot
 from coweb.display.phrases import counted, in_sentence, listed, median_and_range, spanned
 from coweb.display.tables import Column, Table
 from coweb.records.calibrations.models import Calibration
-from coweb.results.calibration.advice import outdated
 from coweb.results.calibration.details import Details
 from coweb.results.calibration.wording import Worded
 from coweb.results.report.inputs import ReportInputs
@@ -129,12 +128,7 @@ def _cautions(inputs: ReportInputs, records: list[Calibration]) -> list[str]:
     whose = dict[str, list[str]]()
     for record in records:
         whose.setdefault(record.summary["fallback"], []).append(inputs.name_of(record.analysis))
-    cautions = [f"{listed(names)}: {fallback}" for fallback, names in whose.items() if fallback]
-    if stale := [inputs.name_of(each.analysis) for each in records if outdated(each.analysis, [each])]:
-        cautions.append(
-            f"The references have changed since the calibration of {listed(stale)}. Calibrate again."
-        )
-    return cautions
+    return [f"{listed(names)}: {fallback}" for fallback, names in whose.items() if fallback]
 
 
 def _table(inputs: ReportInputs, records: list[Calibration]) -> Table:

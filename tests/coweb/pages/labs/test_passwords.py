@@ -144,5 +144,5 @@ def test_the_command_prints_a_link_or_refuses(tmp_path):
     link = urlsplit(reset_password().stdout.strip())
     assert link.hostname == "coweb.example.org"
     token = link.path.split("/")[2]
-    code = f"from coweb.labs.passwords import find_reset; print(find_reset({token!r}).user.email)"
+    code = f"from coweb.workflows.labs.passwords import find_reset; print(find_reset({token!r}).user.email)"
     assert installation.python(code) == OWNER["email"]

@@ -44,7 +44,8 @@ def test_mail_goes_to_the_server_that_the_environment_names(tmp_path):
             COWEB_SMTP_SECURITY="none",
         )
         installation.python(
-            r"from coweb.labs.mail import *; assert send_link('a@example.org', 'A\nBcc: b', '', '/join/x/')"
+            "from coweb.workflows.labs.mail import *;"
+            r"assert send_link('a@example.org', 'A\nBcc: b', '', '/join/x/')"
         )
     assert "From: coweb@coweb.example.org" in server.message
     assert "Subject: A Bcc: b" in server.message

@@ -4,8 +4,8 @@ from playwright.sync_api import expect
 from tests.coweb.browsing import drawn_figures
 
 STUDY = """
-from coweb.jobs import queue
-from tests.coweb.responses.volunteers import volunteer
+from coweb.records.jobs import queue
+from tests.coweb.results.responses.volunteers import volunteer
 queue.app.send_task = lambda *arguments, **options: None
 owner = User.objects.get(email="owner@example.org")
 study = Study.objects.create(lab=Lab.objects.get(name="Lab A"), title="Standing", created_by=owner)

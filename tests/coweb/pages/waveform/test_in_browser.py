@@ -10,8 +10,8 @@ pytestmark = [pytest.mark.browser, pytest.mark.processes]
 
 ADD_RECORDING = """
 from pathlib import Path
-from coweb.recordings.actions import add_recording
-from coweb.recordings.originals import keep
+from coweb.workflows.recordings.actions import add_recording
+from coweb.records.recordings.originals import keep
 study = Study.objects.create(lab=Lab.objects.earliest("created_at"), title="Dragging")
 subject = Subject.objects.create(study=study, code="P1")
 print(add_recording(subject, [keep(study, "p.csv", [Path({path!r}).read_bytes()])], by=None).pk)

@@ -92,8 +92,8 @@ class Migration(migrations.Migration):
     operations = [migrations.RenameField("subject", "group", "cohort"), migrations.RunPython(mark)]
 """
 IMPORT_AND_PRINT = """
-from coweb.jobs.runner import run_here
-from coweb.operations.importing import start_import
+from coweb.workflows.jobs.runner import run_here
+from coweb.workflows.archives.importing import start_import
 study = start_import(open({archive!r}, "rb"), Lab.objects.get(), by=User.objects.get())
 run_here(study.jobs.get().pk)
 print(*Subject.objects.values_list("cohort", flat=True), Calibration.objects.count(), sep=", ")

@@ -14,8 +14,8 @@ from coweb.records.recordings.models import Recording
 from coweb.records.studies.models import Study, Subject
 from coweb.workflows.archives import archive, contents, exporting, rows, staging
 from coweb.workflows.archives.backups import back_up
+from coweb.workflows.changing import start_analysis
 from coweb.workflows.jobs import runner
-from coweb.workflows.recordings.actions import start_analysis
 from tests.coweb.builders import run_jobs
 from tests.coweb.workflows.archives.example import BINNED_FILE, summary
 

@@ -10,8 +10,8 @@ from coweb.records.jobs import queue, recovery
 from coweb.records.jobs.attempt import Attempt
 from coweb.records.jobs.models import Job, Worker
 from coweb.workflows.analysing import pipeline
+from coweb.workflows.changing import start_analysis
 from coweb.workflows.jobs import runner
-from coweb.workflows.recordings.actions import start_analysis
 from tests.coweb.builders import pressure_csv, run_jobs, uploaded
 
 LONG_AGO = timezone.now() - timedelta(hours=1)

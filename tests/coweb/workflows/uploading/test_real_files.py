@@ -105,6 +105,7 @@ def test_cuff_monitors(as_owner, drop_folder):
     assert [each.job.state for each in Recording.objects.all()] == ["done"] * 7
 
 
+@pytest.mark.slow
 def test_a_workbook_gives_a_subject_for_each_sheet(as_owner, drop_folder):
     confirm(as_owner, drop_folder("ponemah-excel"), species="rat")
     run_jobs()
