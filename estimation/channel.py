@@ -22,6 +22,7 @@ class Role(StrEnum):
     DIASTOLIC = "diastolic"
     MEAN = "mean"
     HEART_RATE = "heart_rate"
+    EJECTION = "ejection"  # left ventricular ejection time
     OTHER = "other"
 
 

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+import numpy as np
+
 from estimation.channel import Channel, Role, Scale
 from estimation.errors import InputError
 
@@ -28,7 +30,9 @@ STANDARD: dict[Role, tuple[str, dict[str, float]]] = {
     Role.REFERENCE_CO: ("L/min", L_MIN_PER),
     Role.REFERENCE_SV: ("mL", ML_PER),
     Role.HEART_RATE: ("bpm", BPM_PER),
+    Role.EJECTION: ("s", {unit: S_PER[unit] for unit in ("s", "ms")}),
 }
+_LONGEST_EJECTION_S = 5.0  # and none is as short as 5 ms, so the size tells the unit
 
 
 _SPELLINGS = (
@@ -67,10 +71,13 @@ def factor(unit: str, into: str) -> float | None:
 
 
 def standard_scale(channel: Channel) -> Scale:
-    """What turns the channel's samples into mmHg, L/min, mL or bpm, as its role requires."""
+    """What turns the channel's samples into mmHg, L/min, mL, bpm or s, as its role requires."""
     if channel.scale is not None:
         return channel.scale
     standard, factors = STANDARD[channel.role]
+    if not channel.unit and channel.role is Role.EJECTION:
+        measured = channel.samples[channel.samples > 0]
+        return Scale(S_PER["ms"] if len(measured) and np.median(measured) > _LONGEST_EJECTION_S else 1.0)
     # Flow comes in too many units to assume one.
     if not channel.unit and channel.role is not Role.FLOW:
         return Scale()

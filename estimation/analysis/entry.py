@@ -22,7 +22,7 @@ from estimation.settings import ParameterValue, Settings
 Parameters = Mapping[str, Mapping[str, ParameterValue]]
 
 _REQUIRED = {"sap_mmhg": Role.SYSTOLIC, "dap_mmhg": Role.DIASTOLIC, "hr_bpm": Role.HEART_RATE}
-_OPTIONAL = {"map_mmhg": Role.MEAN, "cvp_mmhg": Role.VENOUS}
+_OPTIONAL = {"map_mmhg": Role.MEAN, "cvp_mmhg": Role.VENOUS, "ejection_s": Role.EJECTION}
 
 
 def analyse(
@@ -85,8 +85,9 @@ def analyse_table(
 ) -> pd.DataFrame:
     """Row for row, with the frame's index, from `sap_mmhg`, `dap_mmhg` and `hr_bpm`.
 
-    `map_mmhg`, `cvp_mmhg` and `onset_s` are optional. Without `onset_s` each row stands alone, since the
-    rows may be different people's, and its time is the sum of the periods before it.
+    `map_mmhg`, `cvp_mmhg`, `ejection_s` and `onset_s` are optional. An ejection time gives the row its
+    `end_systole_s`, unless it is implausible. Without `onset_s` each row stands alone, since the rows may
+    be different people's, and its time is the sum of the periods before it.
     """
     frame = pd.DataFrame(frame)
     if missing := [name for name in _REQUIRED if name not in frame]:

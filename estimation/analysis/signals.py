@@ -16,7 +16,7 @@ from estimation.settings import Settings
 from estimation.units import standard_scale
 
 _TABLE_ROLES = (Role.SYSTOLIC, Role.DIASTOLIC, Role.HEART_RATE)
-_EXTRA_ROLES = (Role.LV, Role.VENOUS, Role.FLOW, Role.REFERENCE_CO, Role.REFERENCE_SV)
+_EXTRA_ROLES = (Role.LV, Role.VENOUS, Role.FLOW, Role.REFERENCE_CO, Role.REFERENCE_SV, Role.EJECTION)
 # A monitor writes each of its numbers on its own clock, every few seconds.
 _SAME_READING_S = 10.0
 _VENOUS_READING_S = 60.0
@@ -105,12 +105,12 @@ def _table_rows(recording: Recording, settings: Settings) -> Beats:
             "Choose the channel that holds the pressure."
         )
     onset_s = times_of(recording.with_role(Role.SYSTOLIC)[0])
-    sap, dap, hr, mean = (
+    sap, dap, hr, mean, ejection_s = (
         nearest_reading(channels[0], onset_s, _SAME_READING_S) if channels else None
-        for channels in map(recording.with_role, (*_TABLE_ROLES, Role.MEAN))
+        for channels in map(recording.with_role, (*_TABLE_ROLES, Role.MEAN, Role.EJECTION))
     )
     assert sap is not None and dap is not None and hr is not None
-    return beats_from_readings(onset_s, sap, dap, hr, mean, settings)
+    return beats_from_readings(onset_s, sap, dap, hr, mean, settings, ejection_s)
 
 
 def _separate_aortic(aortic: Recording, settings: Settings) -> Beats:

@@ -22,7 +22,7 @@ class Beats:
 
     onset_s: FloatArray
     period_s: FloatArray
-    end_systole_s: FloatArray  # NaN for a table
+    end_systole_s: FloatArray  # NaN for a table without ejection times
     sap_mmhg: FloatArray
     dap_mmhg: FloatArray
     map_mmhg: FloatArray

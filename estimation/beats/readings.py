@@ -10,9 +10,11 @@ from estimation.beats.neighbours import follows, precedes, usual
 from estimation.beats.quality import SMALLEST_PULSE_MMHG
 from estimation.beats.survey import LONGEST_PERIOD_S, SHORTEST_PERIOD_S
 from estimation.settings import Settings
-from estimation.species import get_species
+from estimation.species import Species, get_species
 
 CLOCK_TICK_S = 1.0  # some exports round their times to this
+SHORTEST_EJECTION_S, LONGEST_EJECTION_S = 0.08, 0.6  # the first at a time scale of 1
+LONGEST_EJECTION_SHARE = 0.8  # of the period
 
 
 def beats_from_readings(
@@ -22,6 +24,7 @@ def beats_from_readings(
     hr_bpm: ArrayLike,
     map_mmhg: ArrayLike | None,
     settings: Settings,
+    ejection_s: ArrayLike | None = None,
 ) -> Beats:
     """Row for row. A mean pressure that is not given is put a third of the way up the pulse."""
     species = get_species(settings.species)
@@ -51,10 +54,18 @@ def beats_from_readings(
         Flag.RECALIBRATION: held,
         Flag.EXCLUDED: excluded(onset, period_s, settings.excluded_s),
     }
-    no_end_systole = np.full(len(onset), np.nan)
+    end_systole_s = onset + _plausible_ejection_s(ejection_s, period_s, species)
     return Beats(
-        onset, period_s, no_end_systole, sap, dap, mean, onset_change_mmhg, segment, combine(verdicts)
+        onset, period_s, end_systole_s, sap, dap, mean, onset_change_mmhg, segment, combine(verdicts)
     )
+
+
+def _plausible_ejection_s(ejection_s: ArrayLike | None, period_s: FloatArray, species: Species) -> FloatArray:
+    """NaN where no heart could eject for that long. The row's pressures still count."""
+    given_s = _measured(np.nan if ejection_s is None else ejection_s)
+    longest_s = np.minimum(LONGEST_EJECTION_S, LONGEST_EJECTION_SHARE * period_s)
+    is_plausible = (given_s >= SHORTEST_EJECTION_S * species.time_scale) & (given_s <= longest_s)
+    return np.where(is_plausible, given_s, np.nan)
 
 
 def _measured(column: ArrayLike) -> FloatArray:

@@ -23,6 +23,7 @@ _NOT_A_WAVE = {
     Meaning.MEAN,
     Meaning.HEART_RATE,
     Meaning.STROKE_VOLUME,
+    Meaning.EJECTION_TIME,
 }
 # In order of precedence: "volume sistólico" is a stroke volume, and "mean heart rate" a heart rate.
 _READING_ROLES = {
@@ -100,6 +101,9 @@ def _guess(channel: Channel) -> _Guess:
 
 
 def _guess_readings(channel: Channel, said: set[Meaning]) -> _Guess:
+    if Meaning.EJECTION_TIME in said:
+        is_plain = Meaning.DERIVED not in said and _gain(channel, Role.EJECTION) is not None
+        return _Guess(Role.EJECTION, doubt=not channel.mean() > 0) if is_plain else _Guess()
     if Meaning.PULSE_SENSOR in said and Meaning.HEART_RATE not in said:
         return _Guess()
     if Meaning.FLOW in said and Meaning.CARDIAC_OUTPUT not in said:
@@ -170,7 +174,7 @@ def _guess_pressure(channel: Channel, said: set[Meaning]) -> _Guess:
 def _in_role(channel: Channel, role: Role) -> Channel:
     if role is Role.ARTERIAL:
         return replace(channel, role=role, site=channel.site or site_named(channel.name))
-    if role in _READING_ROLES.values() and channel.segments and channel.role is Role.OTHER:
+    if role in (*_READING_ROLES.values(), Role.EJECTION) and channel.segments and channel.role is Role.OTHER:
         times_s = np.concatenate([s.start_s + np.arange(s.count) / s.rate_hz for s in channel.segments])
         return replace(channel, role=role, segments=(), times_s=times_s)
     return replace(channel, role=role)

@@ -17,7 +17,9 @@ class Meaning(Enum):
     PULSE = auto()  # a rate in a table, a wave elsewhere
     CARDIAC_OUTPUT = auto()
     STROKE_VOLUME = auto()
+    EJECTION_TIME = auto()
     FLOW = auto()
+    DERIVED = auto()  # worked out from a measure, as an index or a ratio is
     LV = auto()
     VENOUS = auto()
     ARTERIAL = auto()
@@ -55,6 +57,9 @@ _TERMS = {
         debit_card* gasto_card* debito_card* portata_card* gittata_card* *心输出* *心排* *心拍出*""",
     Meaning.STROKE_VOLUME: """sv stroke_vol* schlagvol* slagvol* volume_sistol* volumen_sistol*
         gittata_sistol* volume_d_ejection *每搏* *回拍出*""",
+    Meaning.EJECTION_TIME: """lvet ejection_time* ejection_dur* ejection_period ejection_s ejection_ms
+        austreibungszeit ejektionszeit temps_d_ejection tiempo_de_eyeccion *射血时间* *駆出時間*""",
+    Meaning.DERIVED: "index indexed corrected ratio pep pre sd std variab*",
     Meaning.FLOW: "*flow* q qao aof abf *fluss flux flujo flusso fluxo *flode debit *поток *流量* *血流*",
     Meaning.LV: "lv lvp plv *ventric* ventrik* pvg vg лж *左室* *左心室*",
     Meaning.VENOUS: """cvp rap zvd pvc cvd *venous venos* veneu* venen* vein vena right_atri* цвд *静脉*
