@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from coweb.cli.opening import open_file, pairs, progress_bar, warn, with_flag
@@ -22,8 +23,8 @@ from estimation.channel import Role, Scale
 from estimation.errors import AmbiguousInputError, InputError
 from estimation.formats import Recording
 from estimation.formats.annotations import read_references
+from estimation.quantities import FLOWS, measured_in
 from estimation.settings import ParameterValue, Settings
-from estimation.species import get_species
 
 
 def run(options: Namespace) -> None:
@@ -49,7 +50,9 @@ def run(options: Namespace) -> None:
         with options.out.open("wb") as file:
             file.writelines(csv_pieces(table))
     warn([*recording.warnings, *result.warnings, *warnings])
-    _summarise(table, result, calibrations, get_species(settings.species).is_rodent)
+    site = None if recording.with_role(Role.ARTERIAL) or not recording.with_role(Role.LV) else "lv"
+    _print_beats(table, site)
+    _print_methods(table, result, calibrations, settings.species)
 
 
 def _settings(options: Namespace) -> Settings:
@@ -133,30 +136,38 @@ def _calibrated(
     return calibrations, list(dict.fromkeys(refusals + fallbacks))
 
 
-def _summarise(
-    table: pd.DataFrame, result: AnalysisResult, calibrations: dict[str, Calibration], is_rodent: bool
-) -> None:
+def _print_beats(table: pd.DataFrame, site: str | None) -> None:
     usable = table[table["usable"]]
     pressures = "/".join(number(usable[column].mean(), 0) for column in ("sap_mmhg", "dap_mmhg"))
     print(
         f"{len(table):,} beats, {len(usable):,} usable. Their means: {usable['hr_bpm'].mean():.0f} bpm, "
         f"{pressures} ({usable['map_mmhg'].mean():.0f}) mmHg."
     )
-    factor, co_unit, sv_unit = (1000, "mL/min", "µL") if is_rodent else (1, "L/min", "mL")
+    further = [
+        f"{each.short} {number(np.nanmean(values), each.decimals)} {each.unit}"
+        for each, values in measured_in(usable, site).items()
+        if each.panel and np.isfinite(values).any()
+    ]
+    if further:
+        print(f"{', '.join(further)}.")
+
+
+def _print_methods(
+    table: pd.DataFrame, result: AnalysisResult, calibrations: dict[str, Calibration], species: str
+) -> None:
+    flows = [flow.for_species(species) for flow in FLOWS.values()]
     rows = [
         [
             name,
             f"{calibration.scheme}, {len(calibration.points)} points",
-            number(factor * table[f"{name}_co_l_min"].mean(), 2),
-            number(factor * table[f"{name}_sv_ml"].mean()),
-            number(table[f"{name}_tpr_mmhg_s_ml"].mean(), 2),
+            *(number(each.factor * table[f"{name}_{each.column}"].mean(), each.decimals) for each in flows),
         ]
         for name, calibration in calibrations.items()
     ]
     if rows:
         print()
-        titles = ["Method", "Calibration", f"CO ({co_unit})", f"SV ({sv_unit})", "TPR (mmHg·s/mL)"]
-        print_table(titles, rows, "<<>>>")
+        titles = ["Method", "Calibration", *(f"{each.short} ({each.unit})" for each in flows)]
+        print_table(titles, rows, "<<" + ">" * len(flows))
     else:
         print(f"Not calibrated (see --reference): {', '.join(result.parameters)}.")
     for name, why in result.skipped.items():

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -10,28 +11,30 @@ from coweb.display.charts.figure import FLAGGED, INK, MUTED, PALETTE, Figure, Tr
 from coweb.display.charts.timeline import Panel, Shade, stacked, view_of
 from coweb.display.charts.trends import Dose, Series, TrendView, infusion_panel
 from coweb.records.analyses.models import Analysis
-from coweb.records.analyses.quantities import Quantity, index_for, quantity_for
 from coweb.records.analyses.tables import beats_of
 from coweb.records.annotations.timeline import infusion_steps
 from coweb.records.recordings.models import Recording
 from coweb.results.estimates import Estimate, Scale
 from coweb.results.references import measured_beats, measured_values
+from estimation.arrays import FloatArray
+from estimation.quantities import PANELS, Quantity, index_for, measured_in, quantity_for
 
 _PERCENT = "% of baseline"
 _FIXED_LINES = 9  # heart rate, pressure, bands, references and the like
-# For each further panel: its axis title, its decimals, and its lines as (name, column).
-_EXTRAS = {
-    "variation": ("Variation<br>(%)", 1, (("PPV", "ppv_pct"), ("SVV", "svv_pct"))),
-    "contractility": (
-        "dP/dt<br>(mmHg/s)",
-        0,
-        (("dP/dt max", "dpdt_max_mmhg_s"), ("dP/dt min", "dpdt_min_mmhg_s")),
-    ),
-}
+_EXTRA_COLOURS = PALETTE[6:]
+
+
+def extra_panels(analysis: Analysis) -> dict[str, dict[Quantity, FloatArray]]:
+    """The optional panels that the analysis can fill, by key, each with its lines."""
+    measured = measured_in(beats_of(analysis), analysis.site)
+    panels = {key: {each: line for each, line in measured.items() if each.panel == key} for key in PANELS}
+    return {key: lines for key, lines in panels.items() if lines}
 
 
 @dataclass(frozen=True)
 class Trend:
+    """The time course of one analysis, as the user chose to see it."""
+
     analysis: Analysis
     estimates: Sequence[Estimate]
     show: str = "co"
@@ -87,14 +90,20 @@ class Trend:
             self._estimated(view, resistance, f"TPR<br>({resistance.unit})", 100),
         ]
         if self.extra:
-            title, decimals, lines = _EXTRAS[self.extra]
-            series = [
-                Series(name, PALETTE[6 + n], view.measured(column)) for n, (name, column) in enumerate(lines)
-            ]
-            panels.append(view.panel(title, 90, series, decimals, in_legend=True))
+            panels.append(self._extra(view))
         if doses := _doses(recording):
             panels.append(infusion_panel(doses))
         return stacked(panels, view_s, shades_of(recording))
+
+    def _extra(self, view: TrendView) -> Panel:
+        lines = extra_panels(self.analysis)[self.extra]
+        series = [
+            Series(quantity.short, colour, np.where(view.beats["usable"], values, np.nan))
+            for (quantity, values), colour in zip(lines.items(), cycle(_EXTRA_COLOURS))
+        ]
+        first = next(iter(lines))
+        title = f"{PANELS[self.extra].axis}<br>({first.unit})"
+        return view.panel(title, 90, series, first.decimals, in_legend=True)
 
     def _estimated(
         self, view: TrendView, quantity: Quantity, title: str, height_px: int, in_legend: bool = False

@@ -10,10 +10,10 @@ from coweb.api.options import SCOPES, InScope, chosen_table, options_in, query_f
 from coweb.api.schemas import one_of
 from coweb.api.tabular import AS_TABLE, Formatted, table_response
 from coweb.results.responses.captions import Captions
-from coweb.results.responses.measures import OF_THE_PULSE
 from coweb.results.responses.options import WINDOWS, Options
 from coweb.results.responses.results import responses_of
 from coweb.results.responses.tables import TABLES, tables_of
+from estimation.quantities import FLOWS, MEASURED
 
 router = Router()
 TableName: Any = one_of(TABLES)
@@ -25,7 +25,7 @@ ResponseOptions: Any = query_for(
     site=Field(description="Such as radial; or any, for one of each recording."),
     beside=Field(description="A source of references or a second method to report too, or none."),
     quantity=Field(
-        description=f"What changes and groups are given for: co, sv, tpr, ci, {', '.join(OF_THE_PULSE)}."
+        description=f"What changes and groups are given for: {', '.join([*FLOWS, 'ci', *MEASURED])}."
     ),
     show=Field(description="What the page plots: value, change or change_pct."),
     by=Field(description="What makes the groups: group, sex or none."),

@@ -18,19 +18,19 @@ from coweb.results.beats import beats_table
 from coweb.results.estimates import Estimate, Scale, estimates_of, first_choice, require_method
 from coweb.results.references import measured_beats, measured_values
 from estimation.calibration.body_size import cardiac_index
+from estimation.quantities import FLOWS, MEASURED
 
 router = Router()
 
-_MEASURED = (
-    "hr_bpm",
-    "sap_mmhg",
-    "dap_mmhg",
-    "map_mmhg",
-    "ppv_pct",
-    "svv_pct",
-    "dpdt_max_mmhg_s",
-    "dpdt_min_mmhg_s",
-)
+_TRENDS = f"""The lines of the trends page, with a row for each beat. A bad beat has only its time.
+
+Every method has {", ".join(f"`<method>_{key}_pct`" for key in FLOWS)} of baseline. One with a scale has
+absolute values too, and cardiac index where the body's size is known. Where that scale is the method's own,
+the names begin with `<method>_uncalibrated_`.
+
+Measured, where the beats have them:
+
+""" + "\n".join(f"- `{each.column}`: {each.title}" for each in MEASURED.values() if not each.formula)
 
 
 class BeatsQuery(Formatted, InRange, OfChannel):
@@ -58,17 +58,11 @@ def get_beats(request: HttpRequest, recording_id: UUID, query: Query[BeatsQuery]
     return _send(request, analysis, "Beats", beats, query)
 
 
-@router.get("/recordings/{uuid:recording_id}/trends", **AS_TABLE)
+@router.get("/recordings/{uuid:recording_id}/trends", description=_TRENDS, **AS_TABLE)
 def get_trends(request: HttpRequest, recording_id: UUID, query: Query[TrendsQuery]) -> StreamingHttpResponse:
-    """The lines of the trends page, with a row for each beat. A bad beat has only its time.
-
-    Every method has `<method>_co_pct`, `_sv_pct` and `_tpr_pct` of baseline. One with a scale has absolute
-    values too, and cardiac index where the body's size is known. Where that scale is the method's own, the
-    names begin with `<method>_uncalibrated_`.
-    """
     analysis = readable_analysis(request, recording_id, query)
     estimates, beats = estimates_of(analysis), beats_of(analysis)
-    parts = [beats.filter(_MEASURED).where(beats["usable"])]
+    parts = [beats.filter([each.column for each in MEASURED.values()]).where(beats["usable"])]
     if "beats" in analysis.reference_sources:
         parts.append(measured_beats(analysis).add_prefix("reference_"))
     for name in dict.fromkeys(query.methods or [first_choice(estimates)]):

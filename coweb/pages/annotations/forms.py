@@ -11,13 +11,15 @@ from coweb.records.recordings.models import Recording, technique_choices
 from estimation.errors import InputError
 from estimation.formats.annotations import parse_time
 from estimation.formats.annotations.kinds import period_kind
+from estimation.quantities import FLOWS, quantity_for
+from estimation.species import SPECIES
 
-# For each unit in which a reference may be typed: its label, its field, and the factor to that field.
+# The flows that a reference may be typed as, by unit.
 _REFERENCE_UNITS = {
-    "L/min": ("CO, L/min", "co_l_min", 1.0),
-    "mL/min": ("CO, mL/min", "co_l_min", 0.001),
-    "mL": ("SV, mL", "sv_ml", 1.0),
-    "µL": ("SV, µL", "sv_ml", 0.001),
+    quantity.unit: quantity
+    for flow in FLOWS.values()
+    if flow.column in Reference.COLUMNS
+    for quantity in map(flow.for_species, SPECIES)
 }
 
 
@@ -52,7 +54,9 @@ class ReferenceForm(AnnotationForm):
     at = TimeField("Time or start")
     until = TimeField("End, for a span", required=False)
     value = forms.FloatField(validators=[positive])
-    unit = forms.ChoiceField(choices=[(unit, row[0]) for unit, row in _REFERENCE_UNITS.items()])
+    unit = forms.ChoiceField(
+        choices=[(unit, f"{each.short}, {unit}") for unit, each in _REFERENCE_UNITS.items()]
+    )
 
     field_order = ("at", "until", "value", "unit")
 
@@ -69,13 +73,12 @@ class ReferenceForm(AnnotationForm):
             else instance
         )
         is_sv = like is not None and like.sv_ml is not None
-        is_rodent = instance.recording.subject.is_rodent
-        unit = (("L/min", "mL"), ("mL/min", "µL"))[is_rodent][is_sv]
-        self.initial.update(unit=unit, technique=like.technique if like else "thermodilution")
+        quantity = quantity_for("sv" if is_sv else "co", instance.recording.subject.species)
+        self.initial.update(unit=quantity.unit, technique=like.technique if like else "thermodilution")
         if like is instance:
-            _, name, factor = _REFERENCE_UNITS[unit]
             at = instance.start_s if instance.time_s is None else instance.time_s
-            self.initial.update(at=at, until=instance.end_s, value=round(getattr(instance, name) / factor, 9))
+            value = round(getattr(instance, quantity.column) * quantity.factor, 9)
+            self.initial.update(at=at, until=instance.end_s, value=value)
 
     def _post_clean(self) -> None:
         """The model checks the whole only once each field has been read."""
@@ -84,11 +87,11 @@ class ReferenceForm(AnnotationForm):
             self.add_error("until", "The end must come after the start.")
         if self.errors:
             return
-        _, name, factor = _REFERENCE_UNITS[given["unit"]]
+        quantity = _REFERENCE_UNITS[given["unit"]]
         times = (given["at"], None, None) if given["until"] is None else (None, given["at"], given["until"])
         self.instance.time_s, self.instance.start_s, self.instance.end_s = times
         self.instance.co_l_min = self.instance.sv_ml = None
-        setattr(self.instance, name, given["value"] * factor)
+        setattr(self.instance, quantity.column, given["value"] / quantity.factor)
         super()._post_clean()  # type: ignore[misc]
 
 

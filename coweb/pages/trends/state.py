@@ -8,13 +8,12 @@ from django.http import QueryDict
 from coweb.pages.forms import ViewState
 from coweb.pages.recordings.choosing import site_choices
 from coweb.records.analyses.models import Analysis
-from coweb.records.analyses.tables import beats_of
 from coweb.results.estimates import Estimate, first_choice
 from coweb.results.references import SOURCES, sources_of
+from coweb.results.trends import extra_panels
+from estimation.quantities import FLOWS, INDICES, PANELS
 
 AVERAGES = [(0, "Every beat"), (10, "10 s"), (30, "30 s"), (60, "1 min"), (300, "5 min")]
-# A further panel is offered where the beats have its column.
-EXTRAS = {"variation": ("Pulse variation", "ppv_pct"), "contractility": ("LV dP/dt", "dpdt_max_mmhg_s")}
 
 
 class TrendState(ViewState):
@@ -37,21 +36,17 @@ class TrendState(ViewState):
             "reference": next(iter(sources), ""),
         }
         super().__init__(query, initial=initial)
-        columns = beats_of(analysis).columns
         choices: dict[str, list[Any]] = {
             "channel": site_choices(analyses),
             "methods": [(name, estimate.method.title) for name, estimate in estimates.items()],
             "show": [
-                ("co", "Cardiac output"),
-                ("sv", "Stroke volume"),
-                ("index", "Cardiac index"),
+                ("co", FLOWS["co"].title),
+                ("sv", FLOWS["sv"].title),
+                ("index", INDICES["ci"].title),
                 ("percent", "CO, % of baseline"),
             ],
             "reference": [(source, SOURCES[source].title) for source in sources],
-            "extra": [
-                ("", "None"),
-                *((key, title) for key, (title, column) in EXTRAS.items() if column in columns),
-            ],
+            "extra": [("", "None"), *((key, PANELS[key].title) for key in extra_panels(analysis))],
         }
         for name, offered in choices.items():
             self.fields[name].choices = offered  # type: ignore[attr-defined]

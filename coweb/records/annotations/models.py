@@ -7,10 +7,10 @@ from django.core.validators import MinValueValidator
 from django.db import models
 from django.db.models.functions import Coalesce
 
-from coweb.records.analyses.quantities import quantity_for
 from coweb.records.base import Authored, Editable, finite, positive
 from coweb.records.recordings.models import RecordingPart, technique_choices
 from estimation.calibration.references import SPOT_SPAN_S
+from estimation.quantities import quantity_for
 
 
 class Annotation(RecordingPart, Authored, Editable):

@@ -6,7 +6,6 @@ from dataclasses import replace
 from operator import attrgetter
 
 from coweb.records.analyses.models import Analysis
-from coweb.records.analyses.quantities import QUANTITIES
 from coweb.records.annotations.models import Period
 from coweb.results.agreement.options import ANY_SITE, PAIRINGS, Options
 from coweb.results.agreement.scope import Scope
@@ -16,6 +15,7 @@ from estimation.analysis.results import lead_method
 from estimation.calibration import SCHEMES
 from estimation.errors import InputError
 from estimation.methods import METHODS
+from estimation.quantities import FLOWS
 
 Choices = dict[str, str]  # the title of each value
 Offer = tuple[Choices, str]  # with the default
@@ -58,7 +58,7 @@ def chosen(name: str, wanted: str, choices: Choices, strict: bool) -> str:
 
 
 def _quantity(scope: Scope, options: Options) -> Offer:
-    return {key: quantity.title for key, quantity in QUANTITIES.items()}, "co"
+    return {key: quantity.title for key, quantity in FLOWS.items()}, "co"
 
 
 def _group(scope: Scope, options: Options) -> Offer:

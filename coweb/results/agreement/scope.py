@@ -7,13 +7,13 @@ from functools import cached_property
 from uuid import UUID
 
 from coweb.records.analyses.models import Analysis
-from coweb.records.analyses.quantities import QUANTITIES, Quantity, quantity_for
 from coweb.records.recordings.models import Recording
 from coweb.results.agreement.options import ANY_SITE, Options
 from coweb.results.estimates import Estimate, Scale, estimates_of
 from coweb.results.overview import natural_order
 from coweb.results.references import SOURCES
 from estimation.methods import METHODS
+from estimation.quantities import FLOWS, Quantity, quantity_for
 
 UNSTATED_SITE = ("unstated", "Not stated")
 
@@ -99,7 +99,7 @@ class Scope:
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
-        return {key: self._in_one_unit(key) for key in QUANTITIES}
+        return {key: self._in_one_unit(key) for key in FLOWS}
 
     @property
     def quantity(self) -> Quantity:
@@ -108,4 +108,4 @@ class Scope:
     def _in_one_unit(self, key: str) -> Quantity:
         """Where rodents are among larger animals, more decimals keep them visible."""
         own = {quantity_for(key, species) for species in self.species}
-        return own.pop() if len(own) == 1 else replace(QUANTITIES[key], decimals=QUANTITIES[key].decimals + 2)
+        return own.pop() if len(own) == 1 else replace(FLOWS[key], decimals=FLOWS[key].decimals + 2)

@@ -12,7 +12,6 @@ from coweb.display.charts.calibration import records_figure
 from coweb.display.charts.figure import Figure
 from coweb.display.tables import Column, Table
 from coweb.records.analyses.models import Analysis
-from coweb.records.analyses.quantities import quantity_for
 from coweb.records.analyses.tables import beats_of
 from coweb.records.calibrations.models import Calibration
 from coweb.results.calibration.wording import Worded, titled, titled_table
@@ -21,6 +20,7 @@ from estimation.agreement.accuracy import errors_pct, rmsne_pct
 from estimation.agreement.pairs import complete_pairs
 from estimation.arrays import FloatArray
 from estimation.calibration.references import mean_over_references
+from estimation.quantities import quantity_for
 
 MOST_COMPARED = 6
 

@@ -11,7 +11,6 @@ from coweb.display.charts.figure import Figure
 from coweb.display.numbers import elapsed
 from coweb.display.tables import Column, Table
 from coweb.records.analyses.models import Analysis
-from coweb.records.analyses.quantities import Quantity, quantity_for
 from coweb.records.calibrations.origins import source_of
 from coweb.results.calibration.advice import stretches_needing_a_reference
 from coweb.results.calibration.wording import Worded, titled, titled_table
@@ -20,6 +19,7 @@ from estimation.calibration import TECHNIQUES
 from estimation.calibration.explanation import explain
 from estimation.calibration.gain import Constant
 from estimation.methods import METHODS
+from estimation.quantities import Quantity, quantity_for
 
 
 @dataclass(frozen=True)

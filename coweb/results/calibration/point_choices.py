@@ -6,8 +6,8 @@ from typing import Any
 
 from coweb.display.numbers import elapsed, number
 from coweb.records.analyses.models import Analysis
-from coweb.records.analyses.quantities import quantity_for
 from coweb.results.references import references_of
+from estimation.quantities import quantity_for
 
 MOST_BOXES = 2000
 

@@ -8,12 +8,12 @@ import pandas as pd
 from coweb.display.tables import Column, Table
 from coweb.records.analyses.fingerprint import differences
 from coweb.records.analyses.models import Analysis
-from coweb.records.analyses.quantities import quantity_for
 from coweb.records.calibrations.models import Calibration
 from coweb.results.labels import label_of, labelled
 from coweb.results.references import SOURCES
 from estimation.calibration import SCHEMES
 from estimation.methods import METHODS
+from estimation.quantities import quantity_for
 
 # Titles and units by the coefficient's name. {flow} is the species' unit of CO, and {raw} the raw estimate's.
 _COEFFICIENTS = {

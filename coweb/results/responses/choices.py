@@ -11,7 +11,7 @@ from coweb.results.agreement.options import Options as AgreementOptions
 from coweb.results.agreement.scope import Scope
 from coweb.results.estimates import Scale
 from coweb.results.references import SOURCES, sources_of
-from coweb.results.responses.measures import measures_in
+from coweb.results.responses.measures import measures_in, offered_measures
 from coweb.results.responses.options import CONTROLS, NONE, WINDOWS, Options
 from coweb.results.responses.spans import baselines_in, running_steps
 from estimation.methods import METHODS
@@ -66,7 +66,8 @@ def _beside(scope: Scope, options: Options) -> Offer:
 
 
 def _quantity(scope: Scope, options: Options) -> Offer:
-    return {each.key: each.quantity.title for each in measures_in(scope, options) if not each.is_beside}, "co"
+    measures = offered_measures(scope, options)
+    return {each.key: each.quantity.title for each in measures if not each.is_beside}, "co"
 
 
 def _show(scope: Scope, options: Options) -> Offer:

@@ -8,7 +8,7 @@ from coweb.records.analyses.tables import beats_of
 from coweb.results.agreement.scope import Scope
 from coweb.results.agreement.sides import SPARSE_SOURCES, flows_of
 from coweb.results.estimates import Scale
-from coweb.results.responses.measures import index_of, pulse_quantities
+from coweb.results.responses.measures import index_of, pulse_values
 from coweb.results.responses.options import Options
 from coweb.results.responses.spans import averaged_parts, spans_of
 from estimation.arrays import FloatArray
@@ -32,12 +32,7 @@ class Averager:
         }
 
     def pulse(self) -> dict[str, FloatArray]:
-        means = {
-            quantity.key: self._of_beats(self._beats, quantity.column)
-            for quantity in pulse_quantities(self._analysis)
-            if quantity.key != "pp"
-        }
-        return means | ({"pp": means["sap"] - means["dap"]} if "sap" in means else {})
+        return {each.key: self._means.of(values) for each, values in pulse_values(self._analysis).items()}
 
     def flows(self, side: str, scope: Scope, index_unit: str) -> dict[str, FloatArray]:
         """CO, SV, TPR and the index by a method or source. Raises `CannotCompareError` if it has none."""

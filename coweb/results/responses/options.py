@@ -20,7 +20,7 @@ class Options:
     scale: str = ""  # "calibrated", "uncalibrated" (the method's own), or "relative" (percent of baseline)
     site: str = ""
     beside: str = ""  # a source of references or a second method, or "none"
-    quantity: str = ""  # "co", "sv", "tpr", "ci", or a key of `measures.OF_THE_PULSE`
+    quantity: str = ""  # "co", "sv", "tpr", "ci", or a key of `quantities.MEASURED`
     show: str = ""  # "value", "change" or "change_pct"
     by: str = ""  # what makes the groups: "group", "sex" or "none"
     baseline: str = ""  # a period's name; empty for the first period of the kind "baseline"

@@ -62,7 +62,7 @@ class Responses:
         )
         averager, subject = Averager(analysis, options), recording.subject
         index_unit = self.measures["ci"].quantity.unit if "ci" in self.measures else ""
-        part = averager.spans | averager.pulse()
+        part = averager.spans | {key: each for key, each in averager.pulse().items() if key in self.measures}
         try:
             part |= averager.flows(options.method, scope, index_unit)
         except CannotCompareError as error:
