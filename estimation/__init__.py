@@ -6,12 +6,21 @@ from typing import TYPE_CHECKING, Any
 from estimation.errors import AmbiguousInputError, InputError
 
 if TYPE_CHECKING:
-    from estimation.agreement import compare
+    from estimation.agreement import assess, compare
     from estimation.analysis import analyse, analyse_table
     from estimation.calibration import calibrate
     from estimation.formats import read
 
-__all__ = ["AmbiguousInputError", "InputError", "analyse", "analyse_table", "calibrate", "compare", "read"]
+__all__ = [
+    "AmbiguousInputError",
+    "InputError",
+    "analyse",
+    "analyse_table",
+    "assess",
+    "calibrate",
+    "compare",
+    "read",
+]
 
 # Loaded at first use, so that reading a file does not wait for the compiler and the statistics.
 _HOMES = {
@@ -20,6 +29,7 @@ _HOMES = {
     "analyse_table": "analysis",
     "calibrate": "calibration",
     "compare": "agreement",
+    "assess": "agreement",
 }
 
 

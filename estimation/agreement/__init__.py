@@ -1,6 +1,7 @@
 """The statistics of a study: agreement with a reference, trending and responses."""
 
 from estimation.agreement.accuracy import cumulative_error
+from estimation.agreement.assessment import Assessment, assess
 from estimation.agreement.comparison import LIMITS, compare
 from estimation.agreement.responses import change_from_baseline, describe_groups, dose_response, group_means
 from estimation.agreement.result import Agreement
@@ -12,7 +13,9 @@ __all__ = [
     "LIMITS",
     "NO_CHANGE",
     "Agreement",
+    "Assessment",
     "Trending",
+    "assess",
     "breakdown",
     "change_from_baseline",
     "clean_runs",
