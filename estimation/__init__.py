@@ -7,7 +7,7 @@ from estimation.errors import AmbiguousInputError, InputError
 
 if TYPE_CHECKING:
     from estimation.agreement import assess, compare
-    from estimation.analysis import analyse, analyse_table
+    from estimation.analysis import analyse, analyse_table, own_references, read_references
     from estimation.calibration import calibrate
     from estimation.formats import read
 
@@ -19,7 +19,9 @@ __all__ = [
     "assess",
     "calibrate",
     "compare",
+    "own_references",
     "read",
+    "read_references",
 ]
 
 # Loaded at first use, so that reading a file does not wait for the compiler and the statistics.
@@ -27,6 +29,8 @@ _HOMES = {
     "read": "formats",
     "analyse": "analysis",
     "analyse_table": "analysis",
+    "read_references": "analysis",
+    "own_references": "analysis",
     "calibrate": "calibration",
     "compare": "agreement",
     "assess": "agreement",

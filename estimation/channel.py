@@ -8,6 +8,8 @@ import numpy as np
 from estimation.arrays import FloatArray, Samples
 
 SITES = ("aortic", "femoral", "brachial", "radial", "finger", "carotid")
+# The site that is taken only when there is no other: a monitor's other pressures are reconstructed from it.
+LAST_SITE = "finger"
 
 
 class Role(StrEnum):

@@ -15,7 +15,9 @@ from coweb.records.sharing.access import get_readable
 
 
 class OfChannel(QuerySchema):
-    channel: int | None = Field(None, description="The number of a pressure channel. By default, the first.")
+    channel: int | None = Field(
+        None, description="The number of a pressure channel. By default the first, but a finger's last."
+    )
 
 
 def analyses_on(recording: Recording, channel: int | None) -> list[Analysis]:

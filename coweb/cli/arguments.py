@@ -83,7 +83,7 @@ def _estimate(parser: ArgumentParser) -> None:
     add("--species", choices=list(SPECIES), default="human")
     add("--age", type=float, metavar="YEARS")
     add("--sex", choices=["male", "female"])
-    add("--site", choices=[*SITES, "lv"])
+    add("--site", choices=[*SITES, "lv"], help="where the pressure was measured")
     add("--methods", metavar="A,B", help="default: all that apply")
     add(
         "--set",

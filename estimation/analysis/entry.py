@@ -1,4 +1,4 @@
-"""The analysis for scripts: an array or a table in, the beats table out."""
+"""The analysis for scripts: a recording, an array or a table in, the beats table out."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from estimation.analysis.pipeline import AnalysisResult, analyse_inputs, analyse_recording
 from estimation.analysis.plan import check_settings
-from estimation.analysis.signals import gather_inputs
+from estimation.analysis.selection import at_site, choose_pressure
+from estimation.analysis.signals import gather_inputs, pressure_channel
 from estimation.arrays import FloatArray, Samples
-from estimation.channel import SITES, Channel, Role
+from estimation.channel import Channel, Role
 from estimation.errors import InputError
 from estimation.formats.recording import Recording
 from estimation.progress import silent
@@ -26,9 +27,10 @@ _OPTIONAL = {"map_mmhg": Role.MEAN, "cvp_mmhg": Role.VENOUS, "ejection_s": Role.
 
 
 def analyse(
-    pressure_mmhg: ArrayLike | Channel,
+    pressure_mmhg: Recording | Channel | ArrayLike,
     rate_hz: float | None = None,
     *,
+    channel: str | int | None = None,
     species: str = "human",
     age_years: float | None = None,
     sex: str | None = None,
@@ -38,38 +40,37 @@ def analyse(
     methods: Sequence[str] | None = None,
     parameters: Parameters | None = None,
     venous_mmhg: ArrayLike | None = None,
-    aortic_mmhg: ArrayLike | None = None,
+    aortic_mmhg: Recording | ArrayLike | None = None,
     rao_mmhg_s_l: float | None = None,
 ) -> pd.DataFrame:
-    """One row for each beat of a pressure waveform, in which NaN marks a missing sample.
+    """The table of beats of a recording, of one of its channels, or of an array of pressures in mmHg.
 
-    A channel from `read` brings its own rate, unit, site and gaps.
+    A recording from `read` is taken whole, as `coweb estimate` takes it: its venous, flow and LV channels
+    come along, and it may be a table of readings. `channel`, a name or a number from 1, chooses its pressure.
+    A channel brings its own rate, unit, site and gaps. An array needs `rate_hz`; NaN marks a missing sample.
+
     `site` is an artery, or "lv". `venous_mmhg` is a constant, or a waveform sampled alongside. For LV
-    pressure, give `rao_mmhg_s_l` or `aortic_mmhg`, a separate aortic recording at the same rate.
+    pressure, give `rao_mmhg_s_l` or `aortic_mmhg`: a separate aortic recording, or an array at the same rate.
     `attrs` of the result holds "skipped", "warnings", "findings" and "parameters".
     """
-    if isinstance(pressure_mmhg, Channel):
-        pressure = _as_read(pressure_mmhg, rate_hz)
-        site, rate_hz = site or ("lv" if pressure.role is Role.LV else pressure.site), pressure.rate_hz
-    else:
-        pressure = _waveform("pressure_mmhg", pressure_mmhg, rate_hz)
-    if site is not None and site not in (*SITES, "lv"):
-        raise InputError(f"There is no site “{site}”. Choose from: {', '.join(SITES)}, lv.")
-    if site != "lv" and (aortic_mmhg is not None or rao_mmhg_s_l is not None):
+    recording = _recording(pressure_mmhg, rate_hz, channel, site)
+    pressure = pressure_channel(recording) or next(iter(recording.with_role(Role.SYSTOLIC)), None)
+    if not recording.with_role(Role.LV) and (aortic_mmhg is not None or rao_mmhg_s_l is not None):
         raise InputError('aortic_mmhg and rao_mmhg_s_l go with left ventricular pressure. Give site="lv".')
     parameters = dict(parameters or {})
     if rao_mmhg_s_l is not None:
         parameters["modelflow_lv"] = {**parameters.get("modelflow_lv", {}), "rao_mmhg_s_l": rao_mmhg_s_l}
     settings = Settings(species, age_years, sex, weight_kg, height_cm, _names(methods), parameters)
-    channels = [
-        replace(pressure, role=Role.LV) if site == "lv" else replace(pressure, role=Role.ARTERIAL, site=site)
-    ]
-    if venous_mmhg is not None:
-        channels.append(_venous(venous_mmhg, pressure))
-    aortic = None
-    if aortic_mmhg is not None:
+    if pressure and venous_mmhg is not None:
+        others = (each for each in recording.channels if each.role is not Role.VENOUS)
+        recording = replace(recording, channels=(*others, _venous(venous_mmhg, pressure)))
+    if aortic_mmhg is None or isinstance(aortic_mmhg, Recording):
+        aortic = aortic_mmhg
+    else:
+        rate_hz = pressure.rate_hz if pressure else None
         aortic = Recording("array", (_waveform("aortic_mmhg", aortic_mmhg, rate_hz),))
-    return _frame(analyse_recording(Recording("array", tuple(channels)), settings, aortic=aortic), settings)
+    result = analyse_recording(recording, settings, aortic=aortic)
+    return _frame(replace(result, warnings=(*recording.warnings, *result.warnings)), settings)
 
 
 def analyse_table(
@@ -83,7 +84,7 @@ def analyse_table(
     methods: Sequence[str] | None = None,
     parameters: Parameters | None = None,
 ) -> pd.DataFrame:
-    """Row for row, with the frame's index, from `sap_mmhg`, `dap_mmhg` and `hr_bpm`.
+    """The table of beats of readings of `sap_mmhg`, `dap_mmhg` and `hr_bpm`, with the frame's index.
 
     `map_mmhg`, `cvp_mmhg`, `ejection_s` and `onset_s` are optional. An ejection time gives the row its
     `end_systole_s`, unless it is implausible. Without `onset_s` each row stands alone, since the rows may
@@ -113,6 +114,21 @@ def analyse_table(
     return beats
 
 
+def _recording(
+    given: Recording | Channel | ArrayLike, rate_hz: float | None, channel: str | int | None, site: str | None
+) -> Recording:
+    """Whatever `analyse` was given, as a recording with one pressure to analyse."""
+    if isinstance(given, Recording):
+        if rate_hz is not None:
+            raise InputError("A recording has rates of its own. Leave rate_hz out, or give it to read.")
+        return choose_pressure(given, channel, site)
+    if channel is not None:
+        raise InputError("channel= chooses among the channels of a recording. Give the whole recording.")
+    if isinstance(given, Channel):
+        return Recording("array", (at_site(_as_read(given, rate_hz), site),))
+    return Recording("array", (at_site(_waveform("pressure_mmhg", given, rate_hz), site),))
+
+
 def _names(methods: Sequence[str] | None) -> Sequence[str] | None:
     return [methods] if isinstance(methods, str) else methods
 
@@ -137,7 +153,9 @@ def _numbers(name: str, values: ArrayLike) -> Samples:
 
 def _as_read(channel: Channel, rate_hz: float | None) -> Channel:
     if channel.rate_hz is None:
-        raise InputError(f"“{channel.name}” holds readings, not a waveform. Use analyse_table.")
+        raise InputError(
+            f"“{channel.name}” holds readings, not a waveform. Use analyse_table, or the whole recording."
+        )
     if rate_hz not in (None, channel.rate_hz):
         raise InputError(
             f"“{channel.name}” has a rate of its own, {channel.rate_hz:g} Hz. Leave rate_hz out."
@@ -161,7 +179,7 @@ def _venous(venous_mmhg: ArrayLike, pressure: Channel) -> Channel:
             f"venous_mmhg has {len(samples)} samples and pressure_mmhg has {count}. "
             "Give one number, or as many samples as the pressure has."
         )
-    return Channel("venous_mmhg", "mmHg", samples, pressure.segments, role=Role.VENOUS)
+    return Channel("venous_mmhg", "mmHg", samples, pressure.segments, pressure.times_s, role=Role.VENOUS)
 
 
 def _row_times_s(frame: pd.DataFrame) -> FloatArray:
@@ -173,7 +191,7 @@ def _row_times_s(frame: pd.DataFrame) -> FloatArray:
 
 
 def _frame(result: AnalysisResult, settings: Settings) -> pd.DataFrame:
-    """The table, with all that a script would otherwise never hear of."""
+    """The table of beats, with the warnings raised and kept in its `attrs`."""
     if settings.methods is not None:
         for name, why in result.skipped.items():
             warnings.warn(f"{name} was left out: it {why}.", stacklevel=3)

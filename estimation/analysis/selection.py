@@ -1,29 +1,96 @@
 """Which pressure of a recording to analyse. Channel numbers start at 1."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Protocol, TypeVar
 
-from estimation.channel import Channel, Role
+from estimation.channel import LAST_SITE, SITES, Channel, Role, Scale
 from estimation.errors import InputError
 from estimation.formats.recording import Recording
 
+# A column's title often holds its unit too.
+_WITH_UNIT = ("{}_{}", "{} ({})", "{}({})", "{}[{}]", "{} [{}]")
 
-def _waveforms(recording: Recording, role: Role) -> list[int]:
-    numbered = enumerate(recording.channels, start=1)
-    return [number for number, channel in numbered if channel.role is role and channel.segments]
+
+class _Described(Protocol):
+    @property
+    def role(self) -> str: ...
+
+    @property
+    def site(self) -> str | None: ...
+
+
+_Waveform = TypeVar("_Waveform", bound=_Described)
+
+
+def pressures_among(waveforms: Sequence[_Waveform]) -> list[_Waveform]:
+    """The arterial waveforms, or else the LV ones: in the order given, but with the finger last."""
+    arterial, lv = ([each for each in waveforms if each.role == role] for role in (Role.ARTERIAL, Role.LV))
+    return sorted(arterial or lv, key=lambda each: each.site == LAST_SITE)
 
 
 def pressure_numbers(recording: Recording) -> list[int]:
-    """The channels that each get an analysis: the arterial waveforms, or else the LV ones."""
-    return _waveforms(recording, Role.ARTERIAL) or _waveforms(recording, Role.LV)
+    """The channels that each get an analysis, the default first."""
+    numbers = {channel: number for number, channel in enumerate(recording.channels, 1) if channel.segments}
+    return [numbers[channel] for channel in pressures_among(list(numbers))]
+
+
+def site_of(channel: Channel) -> str | None:
+    """Its artery, or "lv"."""
+    return "lv" if channel.role is Role.LV else channel.site
+
+
+def at_site(channel: Channel, site: str | None) -> Channel:
+    """The channel as a pressure measured in that artery or in "lv"; without a site, as it was read."""
+    if site is not None and site not in (*SITES, "lv"):
+        raise InputError(f"There is no site “{site}”. Choose from: {', '.join(SITES)}, lv.")
+    site = site or site_of(channel)
+    return replace(channel, role=Role.LV) if site == "lv" else replace(channel, role=Role.ARTERIAL, site=site)
+
+
+def choose_pressure(
+    recording: Recording,
+    channel: str | int | None = None,
+    site: str | None = None,
+    scale: Scale | None = None,
+    option: str = "channel=",
+) -> Recording:
+    """The recording with one pressure to analyse. A table of readings stays as it is.
+
+    The pressure is `channel`, else the first that was measured at `site`, else the default. `site` and
+    `scale` then describe it. `option` is how the caller's user names a channel, for the refusal.
+    """
+    if channel is not None:
+        number = number_of(recording, channel)
+    elif numbers := _numbers_at(recording, site) or pressure_numbers(recording):
+        number = numbers[0]
+    elif recording.with_role(Role.SYSTOLIC):
+        return recording
+    else:
+        raise InputError(
+            f"No channel looks like arterial pressure. Found: {listing(recording)}. Choose one with {option}."
+        )
+    channels = list(recording.channels)
+    chosen = at_site(channels[number - 1], site)
+    channels[number - 1] = replace(chosen, scale=scale or chosen.scale)
+    return focus_on(replace(recording, channels=tuple(channels)), number)
+
+
+def _numbers_at(recording: Recording, site: str | None) -> list[int]:
+    return [
+        number
+        for number, channel in enumerate(recording.channels, start=1)
+        if site and channel.segments and channel.role in (Role.ARTERIAL, Role.LV) and site_of(channel) == site
+    ]
 
 
 def focus_on(recording: Recording, number: int) -> Recording:
     """The recording with this channel as its only pressure to analyse.
 
-    LV pressure stays beside one arterial channel only: the aortic one, or else the first.
+    LV pressure stays beside one arterial channel only: the aortic one, or else the default.
     """
     chosen = recording.channels[number - 1]
-    arterial = [recording.channels[each - 1] for each in _waveforms(recording, Role.ARTERIAL)]
+    arterial = [channel for channel in recording.with_role(Role.ARTERIAL) if channel.segments]
     partner = min(arterial, key=lambda channel: channel.site != "aortic", default=None)
     rivals = {Role.ARTERIAL} if chosen is partner else {Role.ARTERIAL, Role.LV}
 
@@ -35,10 +102,10 @@ def focus_on(recording: Recording, number: int) -> Recording:
     return replace(recording, channels=tuple(map(focused, recording.channels)))
 
 
-def number_of(recording: Recording, name_or_number: str) -> int:
-    """The channel that a user means. A name comes before a number, since a name can be digits."""
+def number_of(recording: Recording, name_or_number: str | int) -> int:
+    """The number of the channel that a user means. Text is first tried as a name, which can be digits."""
     names = [channel.name for channel in recording.channels]
-    wanted = name_or_number.strip().casefold()
+    wanted = str(name_or_number).strip().casefold()
     spellings = [
         {
             channel.name.casefold(),
@@ -47,6 +114,8 @@ def number_of(recording: Recording, name_or_number: str) -> int:
         for channel in recording.channels
     ]
     matches = [number for number, forms in enumerate(spellings, start=1) if wanted in forms]
+    if not isinstance(name_or_number, str):
+        matches = []
     if len(matches) == 1:
         return matches[0]
     if matches:
@@ -58,5 +127,7 @@ def number_of(recording: Recording, name_or_number: str) -> int:
     raise InputError(f"There is no channel “{name_or_number}”. Choose from: {listed}.")
 
 
-# A column's title often holds its unit too.
-_WITH_UNIT = ("{}_{}", "{} ({})", "{}({})", "{}[{}]", "{} [{}]")
+def listing(recording: Recording) -> str:
+    """The channels with their units, for a message."""
+    names = [f"{each.name} ({each.unit})" if each.unit else each.name for each in recording.channels]
+    return ", ".join(names) or "no channels"

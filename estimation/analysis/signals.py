@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from estimation.analysis.alignment import has_times, mean_over_beats, nearest_reading, times_of
+from estimation.analysis.selection import listing
 from estimation.arrays import FloatArray
 from estimation.beats import beats_from_readings, find_beats, flag_names
 from estimation.beats.beats import Beats
@@ -101,7 +102,7 @@ def _table_rows(recording: Recording, settings: Settings) -> Beats:
     if not all(recording.with_role(role) for role in _TABLE_ROLES):
         raise InputError(
             "Nothing here can be analysed: it takes an arterial or left ventricular pressure waveform, or "
-            f"columns of systolic pressure, diastolic pressure and heart rate. Found: {_listing(recording)}. "
+            f"columns of systolic pressure, diastolic pressure and heart rate. Found: {listing(recording)}. "
             "Choose the channel that holds the pressure."
         )
     onset_s = times_of(recording.with_role(Role.SYSTOLIC)[0])
@@ -116,9 +117,7 @@ def _table_rows(recording: Recording, settings: Settings) -> Beats:
 def _separate_aortic(aortic: Recording, settings: Settings) -> Beats:
     channel = _first_waveform(aortic, Role.ARTERIAL)
     if channel is None:
-        raise InputError(
-            f"The aortic recording has no arterial pressure waveform. Found: {_listing(aortic)}."
-        )
+        raise InputError(f"The aortic recording has no arterial pressure waveform. Found: {listing(aortic)}.")
     beats = find_beats(channel, settings)
     _refuse_without_usable_beats(beats, f"{channel.name}, of the aortic recording")
     return beats
@@ -128,8 +127,3 @@ def _venous_mmhg(channel: Channel, beats: Beats) -> FloatArray:
     if channel.segments and beats.wave is not None:
         return mean_over_beats(channel, beats.onset_s, beats.period_s)
     return nearest_reading(channel, beats.onset_s, _VENOUS_READING_S)
-
-
-def _listing(recording: Recording) -> str:
-    names = [f"{each.name} ({each.unit})" if each.unit else each.name for each in recording.channels]
-    return ", ".join(names) or "no channels"

@@ -11,13 +11,17 @@ from estimation.arrays import IntArray
 from estimation.errors import InputError
 
 RULES = {"all": "All", "by_hand": "Chosen by hand", "first": "The first n", "spread": "n spread evenly"}
+# What a form proposes, since all of a flow probe's beats would leave none to judge by (Parlikar et al. 2007).
+FOR_A_FLOW_PROBE = {"rule": "spread", "count": 100}
+NO_PAIR_LEFT = "Every reference was used to calibrate, so no pair is left to test against."
 
 
 @dataclass(frozen=True)
 class Choice:
-    """Plain values only, so that `dataclasses.asdict` gives JSON and `Choice(**json)` takes it back.
+    """The rule by which calibration points are chosen from the references.
 
-    References marked for validation, and those without usable beats, are never chosen or counted.
+    References marked for validation, and those without usable beats, are never chosen or counted. It holds
+    plain values only, so that `dataclasses.asdict` gives JSON and `Choice(**json)` takes it back.
     """
 
     rule: str = "all"

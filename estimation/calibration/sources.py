@@ -1,6 +1,6 @@
 """References made from other things: repeated injections, a monitor's channel, a flow probe's beats."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from estimation.errors import InputError
 from estimation.units import standard_scale
 
 _VALUE_COLUMNS = {Role.REFERENCE_CO: "co_l_min", Role.FLOW: "co_l_min", Role.REFERENCE_SV: "sv_ml"}
+_MONITOR_ROLES = (Role.REFERENCE_CO, Role.REFERENCE_SV)
 _BLOCK_SAMPLES = 1 << 20
 
 
@@ -92,6 +93,30 @@ def _tidy(
 ) -> pd.DataFrame:
     rows = pd.DataFrame({"start_s": start_s, "end_s": end_s, column: values, "technique": technique})
     return tidy_references(rows[values > 0].reset_index(drop=True))
+
+
+def monitor_readings(channels: Sequence[Channel]) -> pd.DataFrame | None:
+    """A monitor's CO, or else its SV, as means over each second: `time_s`, and `co_l_min` or `sv_ml`."""
+    for channel in (each for role in _MONITOR_ROLES for each in channels if each.role is role):
+        seconds, column = references_from_channel(channel, window_s=1.0), _VALUE_COLUMNS[channel.role]
+        return pd.DataFrame({"time_s": seconds["start_s"], column: seconds[column]})
+    return None
+
+
+def references_from_monitor(
+    readings: pd.DataFrame, window_s: float, delay_s: float, technique: str | None
+) -> pd.DataFrame:
+    """What `monitor_readings` gave, as `references_from_channel` averages it."""
+    role = next(role for role in _MONITOR_ROLES if _VALUE_COLUMNS[role] in readings)
+    values, times_s = readings[_VALUE_COLUMNS[role]].to_numpy(), readings["time_s"].to_numpy()
+    channel = Channel("Monitor", "", values, times_s=times_s, role=role)
+    return references_from_channel(channel, window_s, delay_s, technique or "other")
+
+
+def own_sources(beats: pd.DataFrame, readings: pd.DataFrame | None) -> list[str]:
+    """The sources of references that a file holds, the default first: "beats" of flow, then a "monitor"."""
+    held = {"beats": "reference_co_l_min" in beats, "monitor": readings is not None}
+    return [source for source, is_held in held.items() if is_held]
 
 
 def own_technique(file_format: str, has_waveform: bool) -> str:

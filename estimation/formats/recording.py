@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from estimation.channel import Channel, Role
+from estimation.channel import LAST_SITE, Channel, Role
 
 
 @dataclass(frozen=True)
@@ -33,4 +33,4 @@ class Recording:
     def with_role(self, role: Role) -> list[Channel]:
         """Best first: the file's order, with finger pressure after what is reconstructed from it."""
         channels = [channel for channel in self.channels if channel.role is role]
-        return sorted(channels, key=lambda channel: channel.site == "finger")
+        return sorted(channels, key=lambda channel: channel.site == LAST_SITE)

@@ -10,6 +10,7 @@ from coweb.api.errors import invalid
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.routes.jobs import JobOut
 from coweb.api.schemas import Body, Id, MethodName, Parameters, ResponseSchema, ResultSchema, Stored, example
+from coweb.records.analyses.current import DEFAULT_FIRST
 from coweb.records.jobs.models import Job
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing.access import get_editable, get_readable, user_of
@@ -88,8 +89,8 @@ def list_methods(request: HttpRequest, query: Query[Paging]) -> dict[str, Any]:
 
 @router.get("/recordings/{uuid:recording_id}/analyses", response=paged(AnalysisOut))
 def list_analyses(request: HttpRequest, recording_id: UUID, query: Query[AnalysisFilter]) -> dict[str, Any]:
-    """One for each pressure channel."""
-    analyses = get_readable(request, Recording, recording_id).analyses.all()
+    """One for each pressure channel, the default first."""
+    analyses = get_readable(request, Recording, recording_id).analyses.order_by(*DEFAULT_FIRST, "-created_at")
     return page_of(request, analyses if query.history else analyses.filter(is_current=True), query)
 
 

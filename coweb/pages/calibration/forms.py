@@ -10,11 +10,8 @@ from coweb.records.base import positive
 from coweb.records.recordings.models import Recording, technique_choices
 from coweb.results.references import SOURCES, sources_of
 from estimation.calibration import SCHEMES, Choice
-from estimation.calibration.choice import RULES
+from estimation.calibration.choice import FOR_A_FLOW_PROBE, RULES
 from estimation.methods import METHODS
-
-# Calibrating on every beat of a flow probe would leave none to judge by. Parlikar et al. 2007 took 100.
-FOR_A_FLOW_PROBE = {"rule": "spread", "count": 100}
 
 
 class PlanForm(forms.Form):

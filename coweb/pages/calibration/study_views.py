@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
-from coweb.pages.calibration.forms import FOR_A_FLOW_PROBE, StudyForm
+from coweb.pages.calibration.forms import StudyForm
 from coweb.pages.downloads import requested_export
 from coweb.pages.forms import posted, refusals_shown_on
 from coweb.records.analyses.models import Analysis
@@ -20,6 +20,7 @@ from coweb.results.calibration.wording import Worded
 from coweb.results.overview import natural_order
 from coweb.workflows.calibrating import actions
 from estimation.analysis.results import lead_method
+from estimation.calibration.choice import FOR_A_FLOW_PROBE
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

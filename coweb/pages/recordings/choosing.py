@@ -21,6 +21,7 @@ def site_choices(analyses: list[Analysis]) -> list[tuple[int, str]]:
 
 
 def chosen_analysis(request: HttpRequest, analyses: list[Analysis]) -> Analysis:
+    """The one that the request names by its `channel`, or else the default, which comes first."""
     wanted = request.GET.get("channel") or request.POST.get("channel")
     return next((each for each in analyses if str(each.channel_number) == wanted), analyses[0])
 

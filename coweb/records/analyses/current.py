@@ -1,16 +1,20 @@
 """The analyses that results are read from."""
 
-from django.db.models import Prefetch, QuerySet
+from django.db.models import Case, Prefetch, QuerySet, When
 
 from coweb.records.analyses.models import Analysis
 from coweb.records.calibrations.models import Calibration
 from coweb.records.recordings.models import Recording
 from coweb.records.studies.models import Study
+from estimation.channel import LAST_SITE
+
+# The order of a recording's analyses, as `estimation` ranks their channels.
+DEFAULT_FIRST = (Case(When(site=LAST_SITE, then=1), default=0), "channel_number")
 
 
 def analyses_of(recording: Recording) -> list[Analysis]:
-    """One for each pressure channel."""
-    return list(recording.analyses.filter(is_current=True))
+    """One for each pressure channel, the default first."""
+    return list(recording.analyses.filter(is_current=True).order_by(*DEFAULT_FIRST))
 
 
 def analyses_in(study: Study) -> QuerySet[Analysis]:
@@ -20,5 +24,5 @@ def analyses_in(study: Study) -> QuerySet[Analysis]:
         Analysis.objects.filter(is_current=True, recording__in=Recording.objects.filter(subject__study=study))
         .select_related("recording__subject__study")
         .prefetch_related(active, "recording__references", "recording__periods", "recording__infusions")
-        .order_by("recording__subject__code", "recording__created_at", "channel_number")
+        .order_by("recording__subject__code", "recording__created_at", *DEFAULT_FIRST)
     )

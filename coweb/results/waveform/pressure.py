@@ -12,18 +12,17 @@ from coweb.records.analyses.tables import beats_of
 from coweb.records.recordings.models import Channel, Recording
 from coweb.results.waveform.curves import Filter, Signal
 from coweb.results.waveform.stretches import OPENING_S, Span, bad_stretches, opening_view
+from estimation.analysis.selection import pressures_among
 from estimation.beats.line import correction_for
 from estimation.channel import Role
 from estimation.errors import InputError
 
 
 def pressure_channels(recording: Recording) -> list[Channel]:
-    """Those that are analysed: the arterial waveforms, or else the LV ones. LV is otherwise a layer."""
+    """Those that are analysed, the default first. LV pressure beside an artery's is only a layer."""
     if recording.samples_id is None:
         return []
-    waveforms = list(recording.channels.filter(rate_hz__isnull=False, samples__gt=0))
-    arterial, lv = ([row for row in waveforms if row.role == role] for role in (Role.ARTERIAL, Role.LV))
-    return arterial or lv
+    return pressures_among(list(recording.channels.filter(rate_hz__isnull=False, samples__gt=0)))
 
 
 @dataclass(frozen=True)

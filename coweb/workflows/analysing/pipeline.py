@@ -17,11 +17,11 @@ from coweb.records.jobs.attempt import Attempt
 from coweb.records.jobs.models import Job
 from coweb.records.recordings.models import Recording, recordings_in
 from coweb.records.recordings.samples import open_recording
-from coweb.results.references import monitor_readings
 from coweb.workflows.calibrating.renewing import Handover, renew_carried_from
 from coweb.workflows.changing import follow_inputs
 from coweb.workflows.recordings.reading import awaits_age_and_sex, read_originals, why_unsettled
 from estimation.analysis import analyse_recording
+from estimation.calibration.sources import monitor_readings, own_sources
 from estimation.errors import AmbiguousInputError, InputError
 
 
@@ -102,9 +102,7 @@ def _analyse(target: Target, inputs: AnalysisInputs, attempt: Attempt) -> Analys
         created_by=attempt.job.created_by,
     )
     write_table(analysis, "beats", result.beats)
-    if "reference_co_l_min" in result.beats:
-        analysis.reference_sources.append("beats")
-    if (readings := monitor_readings(target.contents)) is not None:
+    if (readings := monitor_readings(target.contents.channels)) is not None:
         write_table(analysis, "monitor", readings)
-        analysis.reference_sources.append("monitor")
+    analysis.reference_sources = own_sources(result.beats, readings)
     return analysis

@@ -82,14 +82,20 @@ def read_references(
     path: str | PathLike[str],
     started_at: datetime | None = None,
     *,
+    duration_s: float | None = None,
     recording_name: str | None = None,
+    technique: str | None = None,
     answers: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
-    """References in the form that `calibrate` takes, with `subject` if the table has one.
+    """The rows of a table of references as they were written, with `subject` if the table has one.
 
-    Of a table for several subjects or files, `recording_name` (a file name) picks the rows that name it.
+    `estimation.read_references` goes on to average repeated injections. Of a table for several subjects or
+    files, `recording_name` (a file name) picks the rows that name it. `technique` is for a table with no
+    such column. `attrs` holds the reader's "warnings".
     """
-    parsed = read_annotations("references", Path(path), started_at=started_at, answers=answers)
+    parsed = read_annotations(
+        "references", Path(path), started_at=started_at, duration_s=duration_s, answers=answers
+    )
     if parsed.errors:
         listed = " ".join(
             f"Line {error.line}: {error.message}" for error in parsed.errors[:_ERRORS_IN_A_MESSAGE]
@@ -109,4 +115,8 @@ def read_references(
             )
     frame = pd.DataFrame(map(asdict, rows), columns=[field.name for field in fields(ReferenceRow)])
     frame = frame.astype(dict.fromkeys(("co_l_min", "sv_ml", "time_s", "start_s", "end_s"), float))
-    return frame.drop(columns=["line"] if any(subjects) else ["line", "subject"]).dropna(axis=1, how="all")
+    frame = frame.drop(columns=["line"] if any(subjects) else ["line", "subject"]).dropna(axis=1, how="all")
+    if technique and "technique" not in parsed.columns:
+        frame["technique"] = technique
+    frame.attrs = {"warnings": list(parsed.warnings)}
+    return frame
