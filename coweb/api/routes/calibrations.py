@@ -3,7 +3,7 @@ from uuid import UUID
 
 from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Query, Router
-from pydantic import AliasPath, Field
+from pydantic import AliasPath, Field, computed_field
 
 from coweb.api.channel import analyses_on
 from coweb.api.errors import invalid
@@ -28,17 +28,19 @@ from coweb.records.recordings.models import Recording
 from coweb.records.sharing.access import get_editable, get_readable, user_of
 from coweb.records.studies.models import Study
 from coweb.results.calibration.advice import stretches_needing_a_reference
+from coweb.results.calibration.held_out import leaves_no_pair
 from coweb.results.calibration.standing import have_references_changed
 from coweb.results.calibration.wording import differences_since
 from coweb.results.references import references_of
 from coweb.workflows.calibrating import actions
-from coweb.workflows.calibrating.fitting import Outcome
 from estimation.calibration import Choice
-from estimation.calibration.choice import RULES
+from estimation.calibration.choice import NO_PAIR_LEFT, RULES
 from estimation.calibration.explanation import explain
 
 router = Router()
 Rule: Any = one_of(RULES)
+_ALL_ARE_POINTS = "Where every reference is used to calibrate, no pair is left to test against."
+_KEEP_SOME_BACK = "To keep some back, give the rule “first” or “spread” with a count."
 
 
 class Plan(Body):
@@ -110,6 +112,7 @@ class ActivatedOut(CalibrationOut):
 class OutcomeOut(ResultSchema):
     items: list[CalibrationOut] = Field(validation_alias="records")
     refusals: list[str] = Field(description="Why some methods or channels could not be calibrated.")
+    notes: list[str] = Field(description="Such as that no pair is left to test against.")
 
 
 class FeatureOut(ResponseSchema):
@@ -165,6 +168,10 @@ class StudyCalibrationOut(Stored):
     carries: bool
     problems: dict[str, str] = Field(description="By the id of a recording: what could not be done, and why.")
 
+    @computed_field(description="Such as that its rule leaves no pair to test against.")
+    def notes(self) -> list[str]:
+        return [f"{_ALL_ARE_POINTS} {_KEEP_SOME_BACK}"] if self.rule == "all" else []
+
 
 class CalibrationFilter(Paging):
     channel: int | None = Field(None, ge=0, le=1_000_000)
@@ -188,11 +195,13 @@ def list_calibrations(
 
 
 @router.post("/recordings/{uuid:recording_id}/calibrations", response={201: OutcomeOut})
-def calibrate(request: HttpRequest, recording_id: UUID, body: CalibrationIn) -> Outcome:
+def calibrate(request: HttpRequest, recording_id: UUID, body: CalibrationIn) -> dict[str, Any]:
     """It needs no job: results have the new scale at once. Refused only if nothing can be calibrated."""
     analyses = analyses_on(get_editable(request, Recording, recording_id), body.channel)
     _check_labels(analyses[0], body)
-    return actions.calibrate_sites(analyses, by=user_of(request), **body.options(tuple(body.labels)))
+    outcome = actions.calibrate_sites(analyses, by=user_of(request), **body.options(tuple(body.labels)))
+    notes = [f"{NO_PAIR_LEFT} {_KEEP_SOME_BACK}"] if leaves_no_pair(outcome.records[0]) else []
+    return vars(outcome) | {"notes": notes}
 
 
 def _check_labels(analysis: Analysis, body: CalibrationIn) -> None:
