@@ -20,12 +20,12 @@ def print_beats(table: pd.DataFrame, site: str | None) -> None:
         f"{pressures} ({usable['map_mmhg'].mean():.0f}) mmHg."
     )
     further = [
-        f"{each.short} {number(np.nanmean(values), each.decimals)} {each.unit}"
+        f"{each.short} {number(float(np.nanmean(values)), each.decimals)} {each.unit}"
         for each, values in measured_in(usable, site).items()
         if each.panel and np.isfinite(values).any()
     ]
     if further:
-        print(f"{', '.join(further)}.")
+        print(f"Further means: {', '.join(further)}.")
 
 
 def print_methods(
