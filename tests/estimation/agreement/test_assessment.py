@@ -11,7 +11,7 @@ from estimation.calibration.uncalibrated import own_scale
 def beats():
     """Three minutes at 50 a minute, in which Hill's formula gives 4, 5 and 6 L/min."""
     time_s = np.arange(0, 180, 5)
-    rows = {"time_s": time_s, "sap_mmhg": 100 + 10 * (time_s // 60), "dap_mmhg": 60, "hr_bpm": 50}
+    rows = {"onset_s": time_s, "sap_mmhg": 100 + 10 * (time_s // 60), "dap_mmhg": 60, "hr_bpm": 50}
     return estimation.analyse_table(pd.DataFrame(rows).assign(map_mmhg=80))
 
 
