@@ -26,16 +26,26 @@ def kept(analyses: Iterable[Analysis], key: Hashable, make: Callable[[], Value])
 
     The value must be plain, with no record in it, and is shared between requests: do not change it.
     """
-    name = (fingerprint_of_results(list(analyses)), key)
-    with _lock:
-        entry = _kept.get(name)
-    if entry is None:
-        value = make()
-        entry = (value, _size_bytes(value))
+    return Keeper(analyses)(key, make)
+
+
+class Keeper:
+    """`kept` for many results of the same analyses, whose fingerprint is then taken only once."""
+
+    def __init__(self, analyses: Iterable[Analysis]) -> None:
+        self._fingerprint = fingerprint_of_results(list(analyses))
+
+    def __call__(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        name = (self._fingerprint, key)
         with _lock:
-            if entry[1] <= _MOST_BYTES:
-                _kept[name] = entry
-    return entry[0]
+            entry = _kept.get(name)
+        if entry is None:
+            value = make()
+            entry = (value, _size_bytes(value))
+            with _lock:
+                if entry[1] <= _MOST_BYTES:
+                    _kept[name] = entry
+        return entry[0]
 
 
 def fingerprint_of_results(analyses: list[Analysis]) -> str:

@@ -12,10 +12,9 @@ from estimation.agreement.result import Agreement
 from estimation.agreement.sides import Side, Spans
 from estimation.calibration import Calibration
 from estimation.calibration.measured import reference_values
-from estimation.calibration.references import SAME_TIME_S, tidy_references
+from estimation.calibration.references import tidy_references
 from estimation.errors import InputError
-
-_COLUMNS = {"co": "co_l_min", "sv": "sv_ml", "tpr": "tpr_mmhg_s_ml"}
+from estimation.quantities import FLOWS
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,19 +67,14 @@ def assess(
     which flatters a method. `limits` and `percent` are as for `compare`. If no pair is left, an `InputError`
     says why.
     """
-    if quantity not in _COLUMNS:
-        raise InputError(f"“{quantity}” cannot be assessed. Choose one of: {', '.join(_COLUMNS)}.")
+    if quantity not in FLOWS:
+        raise InputError(f"“{quantity}” cannot be assessed. Choose one of: {', '.join(FLOWS)}.")
     judged = Side(calibration.apply(beats), calibration=calibration)
     reference = Side.of_references(reference_values(beats, tidy_references(references)))
     spans = Spans.of_references(beats, reference)
-    found = pair(beats, judged, reference, spans, _COLUMNS[quantity], in_sample=in_sample)
+    found = pair(beats, judged, reference, spans, FLOWS[quantity].column, in_sample=in_sample)
     pairs = found.pairs.drop(columns="period")
     return Assessment.of(pairs, found.calibration_count, in_sample=in_sample, limits=limits, percent=percent)
-
-
-def has_overlaps(pairs: pd.DataFrame, recordings: pd.Series) -> bool:
-    """Whether any pair shares time with the one before it in its recording."""
-    return bool((pairs["start_s"] < pairs["end_s"].groupby(recordings).shift() - SAME_TIME_S).any())
 
 
 def _against_no_change_pct(pairs: pd.DataFrame) -> tuple[float, float] | None:

@@ -37,13 +37,16 @@ class Agreement(Limits):
     # row (position in the input), subject, estimate, reference, mean, difference
     points: pd.DataFrame = field(repr=False, compare=False)
 
+    def figures(self, unit: str = "") -> list[Figure]:
+        """The figures that could be had. The value of a count is an `int`."""
+        figures = [*self._limits("%" if self.percent else unit), *self._errors(), *self._checks()]
+        return [figure for figure in figures if figure[1] is not None]
+
     def table(self, unit: str = "") -> pd.DataFrame:
         """The figures that could be had, one a row: figure, value, low, high, unit, remark."""
-        figures = [*self._limits("%" if self.percent else unit), *self._errors(), *self._checks()]
         rows = [
             (name, value, *(interval or (None, None)), figure_unit, remark)
-            for name, value, interval, figure_unit, remark in figures
-            if value is not None
+            for name, value, interval, figure_unit, remark in self.figures(unit)
         ]
         table = pd.DataFrame(rows, columns=["figure", "value", "low", "high", "unit", "remark"])
         return table.astype({"low": float, "high": float})

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from estimation.arrays import FloatArray
 from estimation.calibration.calibration import POINT_TYPES, Calibration
 from estimation.calibration.columns import numbers, raw_estimate
 from estimation.calibration.gain import Constant
@@ -12,7 +13,7 @@ from estimation.errors import InputError
 from estimation.methods import get_method
 
 BASELINE_S = 60.0
-_PERCENT_COLUMNS = {"co_l_min": "co_pct", "sv_ml": "sv_pct", "tpr_mmhg_s_ml": "tpr_pct"}
+PERCENT_COLUMNS = {"co_l_min": "co_pct", "sv_ml": "sv_pct", "tpr_mmhg_s_ml": "tpr_pct"}
 
 
 def own_scale(method: str) -> Calibration:
@@ -24,6 +25,19 @@ def own_scale(method: str) -> Calibration:
     return Calibration(
         method, "none", pd.DataFrame(columns=list(POINT_TYPES)).astype(POINT_TYPES), Constant(1.0)
     )
+
+
+def unscaled(beats: pd.DataFrame, method: str) -> pd.DataFrame:
+    """CO, SV and TPR by a method's raw estimate, row for row. Only their ratios have a meaning."""
+    return flow_table(beats, method, raw_estimate(beats, method), np.ones(len(beats)))
+
+
+def first_minute_s(beats: pd.DataFrame, raw: FloatArray) -> tuple[float, float] | None:
+    """The minute from the first beat that has an estimate. None if no beat has one."""
+    if np.isnan(raw).all():
+        return None
+    first_s = float(np.nanmin(numbers(beats, "onset_s")[np.isfinite(raw)]))
+    return first_s, first_s + BASELINE_S
 
 
 def relative(
@@ -38,17 +52,15 @@ def relative(
     A calibration matters where its factor is not constant.
     """
     raw = raw_estimate(beats, method)
-    if np.isnan(raw).all():
+    if (minute_s := first_minute_s(beats, raw)) is None:
         raise InputError(f"No usable beat has an estimate by “{method}”. Choose another method.")
-    if baseline_span is None:
-        first_s = float(np.nanmin(numbers(beats, "onset_s")[np.isfinite(raw)]))
-        baseline_span = (first_s, first_s + BASELINE_S)
+    baseline_span = baseline_span or minute_s
     baseline = SpanMeans(beats, *baseline_span, raw)
     if not baseline.counts[0]:
         start_s, end_s = baseline_span
         raise InputError(
             f"The baseline, {start_s:g} to {end_s:g} s, has no usable beats. Choose another stretch."
         )
-    flow = calibration.apply(beats) if calibration else flow_table(beats, method, raw, np.ones(len(raw)))
-    table = flow[list(_PERCENT_COLUMNS)].rename(columns=_PERCENT_COLUMNS)
+    flow = calibration.apply(beats) if calibration else unscaled(beats, method)
+    table = flow[list(PERCENT_COLUMNS)].rename(columns=PERCENT_COLUMNS)
     return 100 * table / [baseline.of(table[name].to_numpy())[0] for name in table]

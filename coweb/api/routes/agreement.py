@@ -1,5 +1,5 @@
 from collections.abc import Iterable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 from uuid import UUID
 
@@ -9,43 +9,21 @@ from pydantic import Field
 
 from coweb.api.errors import RefusalError, invalid
 from coweb.api.naming import address_of_one, id_of, named
-from coweb.api.options import SCOPES, InScope, chosen_table, options_in, query_for
+from coweb.api.options import SCOPES, InScope, chosen_table, described, gaps_in_words, options_in, query_for
 from coweb.api.schemas import ResponseSchema, ResultSchema, one_of
 from coweb.api.tabular import AS_TABLE, Formatted, table_response
-from coweb.display.tables import Column
 from coweb.records.analyses.models import Analysis
 from coweb.results.agreement.assessment import Assessment, assess
 from coweb.results.agreement.captions import Captions
-from coweb.results.agreement.options import PAIRINGS, Options
+from coweb.results.agreement.options import Options
 from coweb.results.agreement.tables import TABLES, tables_of
-from estimation.agreement import LIMITS
 
 router = Router()
 TableName: Any = one_of(TABLES)
 Interval = tuple[float | None, float | None] | None
 
-AgreementQuery: Any = query_for(
-    Options,
-    quantity=Field(description="co, sv or tpr."),
-    method=Field(description="The side that is judged: a method, or a source of references."),
-    reference=Field(description="A source of references (entered, beats or monitor), or a method."),
-    site=Field(description="Such as radial; or any, for the first of each recording."),
-    group=Field(description="Only the subjects of this group."),
-    subject=Field(description="Only the subject with this code."),
-    pairing=Field(description=f"What gives one pair: {', '.join(PAIRINGS)}."),
-    period=Field(description="A period's name or kind, for the pairings period and runs."),
-    section_s=Field(ge=1, description="The length of a section, for the pairing sections."),
-    every_s=Field(ge=1, description="From the start of one section to that of the next."),
-    limits=Field(description=f"The kind of limits of agreement: {', '.join(LIMITS)}."),
-    percent=Field(description="Differences in percent of the reference."),
-    changes=Field(description="For trending: percent or absolute."),
-    zone=Field(ge=0, description="The four-quadrant exclusion zone, in the unit of the changes."),
-    polar_zone=Field(ge=0, description="The polar exclusion zone, in the unit of the changes."),
-    by=Field(description="For the table breakdown: subject, recording or group."),
-    scheme=Field(description="Try this scheme on each calibration's points. Nothing is stored."),
-    in_sample=Field(description="Keep the calibration points in, which flatters a method."),
-    uncalibrated=Field(description="Leave a method that has a scale of its own on that scale."),
-)
+AgreementQuery: Any = query_for(Options)
+_TABLES = described("A table of the agreement page. Where it does not apply, 409 says when it does.", TABLES)
 
 
 class AgreementTableQuery(Formatted, AgreementQuery): ...
@@ -101,6 +79,11 @@ def _assessed(analyses: Iterable[Analysis], query: Any) -> Assessment:
     return assessment
 
 
+def _cautions(assessment: Assessment) -> list[str]:
+    captions = Captions(assessment)
+    return [*captions.cautions, *filter(None, [captions.stand_in])]
+
+
 def _summary(assessment: Assessment) -> dict[str, Any]:
     agreement, trending, captions = assessment.agreement, assessment.trending, Captions(assessment)
     return vars(agreement) | {
@@ -114,9 +97,9 @@ def _summary(assessment: Assessment) -> dict[str, Any]:
             "four_quadrant_concordance_pct": trending.four_quadrant.concordance_pct,
             **{f"polar_{name}": value for name, value in vars(trending.polar).items()},
         },
-        "notes": [*captions.cautions, *agreement.notes, *trending.notes],
+        "notes": [*_cautions(assessment), *agreement.notes, *trending.notes],
         "left_out": [
-            {"recording_id": each.analysis.recording_id, "reason": each.reason}
+            {"recording_id": each.analysis.recording_id, "reason": each.reason.text}
             for each in assessment.left_out
         ],
     }
@@ -132,18 +115,15 @@ def _add_routes(scope: InScope) -> None:
         """One method against a reference. Calibration points are left out. With no pairs, 409 says why."""
         return _summary(_assessed(scope.fetch(request, pk)[1], query))
 
-    @router.get(f"{address}/agreement/{{table}}", **AS_TABLE)
+    @router.get(f"{address}/agreement/{{table}}", description=_TABLES, **AS_TABLE)
     @named(f"get_{scope.name}_agreement_table")
     def tables(
         request: HttpRequest, pk: its_id, table: TableName, query: Query[AgreementTableQuery]
     ) -> StreamingHttpResponse:
-        """`league` ranks every method beside no change. `pairs` holds the points of the plots."""
         study, analyses = scope.fetch(request, pk)
         assessment = _assessed(analyses, query)
-        cautions = Captions(assessment).cautions
-        found = chosen_table(tables_of(assessment, [table]), table, cautions, assessment.left_out)
-        if table == "league":  # a page shows only the titles
-            found = replace(found, columns=[Column("method", "Name"), *found.columns])
+        notes = [*_cautions(assessment), *gaps_in_words("Left out", assessment.left_out)]
+        found = chosen_table(table, TABLES[table], tables_of(assessment, [table]), notes)
         return table_response(request, found, study, query.format)
 
 

@@ -2,37 +2,22 @@ from typing import Any
 
 from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Query, Router
-from pydantic import Field
 
 from coweb.api.errors import RefusalError
 from coweb.api.naming import address_of_one, id_of, named
-from coweb.api.options import SCOPES, InScope, chosen_table, options_in, query_for
+from coweb.api.options import SCOPES, InScope, chosen_table, described, gaps_in_words, options_in, query_for
 from coweb.api.schemas import one_of
 from coweb.api.tabular import AS_TABLE, Formatted, table_response
 from coweb.results.responses.captions import Captions
-from coweb.results.responses.options import WINDOWS, Options
+from coweb.results.responses.options import Options
 from coweb.results.responses.results import responses_of
 from coweb.results.responses.tables import TABLES, tables_of
-from estimation.quantities import FLOWS, MEASURED
 
 router = Router()
 TableName: Any = one_of(TABLES)
 
-ResponseOptions: Any = query_for(
-    Options,
-    method=Field(description="A method, or a source of references."),
-    scale=Field(description="calibrated, uncalibrated (the method's own) or relative (percent of baseline)."),
-    site=Field(description="Such as radial; or any, for one of each recording."),
-    beside=Field(description="A source of references or a second method to report too, or none."),
-    quantity=Field(
-        description=f"What changes and groups are given for: {', '.join([*FLOWS, 'ci', *MEASURED])}."
-    ),
-    show=Field(description="What the page plots: value, change or change_pct."),
-    by=Field(description="What makes the groups: group, sex or none."),
-    baseline=Field(description="A period's name. By default, the first period of the kind baseline."),
-    control=Field(description="What an infusion step is set against: baseline, or the minute before."),
-    window=Field(description=f"The part of a period or step that is averaged: {', '.join(WINDOWS)}."),
-)
+ResponseOptions: Any = query_for(Options)
+_TABLES = described("Means over periods and infusion steps, and their changes from baseline.", TABLES)
 
 
 class ResponsesQuery(Formatted, ResponseOptions): ...
@@ -42,22 +27,21 @@ def _add_route(scope: InScope) -> None:
     address = address_of_one(scope.model, scope.many)
     its_id: Any = id_of(scope.model)
 
-    @router.get(f"{address}/responses/{{table}}", **AS_TABLE)
+    @router.get(f"{address}/responses/{{table}}", description=_TABLES, **AS_TABLE)
     @named(f"get_{scope.name}_responses")
     def tables(
         request: HttpRequest, pk: its_id, table: TableName, query: Query[ResponsesQuery]
     ) -> StreamingHttpResponse:
-        """Means over periods and infusion steps, and their changes from baseline.
-
-        `values` has a row for every number. `periods` and `steps` have one for each period or step. Over
-        several subjects, `groups` and `doses` give means with intervals, and `baseline` describes the groups.
-        """
         study, analyses = scope.fetch(request, pk)
         responses = responses_of(analyses, options_in(query, Options))
         if responses.problem:
             raise RefusalError(409, responses.problem)
-        cautions = Captions(responses).cautions
-        found = chosen_table(tables_of(responses, [table]), table, cautions, responses.left_out)
+        notes = [
+            *Captions(responses).cautions,
+            *gaps_in_words("Left out", responses.left_out),
+            *gaps_in_words("Without flow on this scale", responses.without_flow),
+        ]
+        found = chosen_table(table, TABLES[table], tables_of(responses, [table]), notes)
         return table_response(request, found, study, query.format)
 
 

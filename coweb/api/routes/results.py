@@ -1,5 +1,6 @@
 """The tables of one analysis."""
 
+from collections.abc import Sequence
 from uuid import UUID
 
 import numpy as np
@@ -38,7 +39,7 @@ class BeatsQuery(Formatted, InRange, OfChannel):
 
 
 class TrendsQuery(Formatted, InRange, OfChannel):
-    methods: list[MethodName] = Field([], description="By default, the one that the page shows first.")
+    methods: list[MethodName] = Field([], description="By default the study's method, as on the page.")
     average_s: float = Field(0, ge=0, description="The width of a moving mean centred on each beat.")
 
 
@@ -65,9 +66,11 @@ def get_trends(request: HttpRequest, recording_id: UUID, query: Query[TrendsQuer
     parts = [beats.filter([each.column for each in MEASURED.values()]).where(beats["usable"])]
     if "beats" in analysis.reference_sources:
         parts.append(measured_beats(analysis).add_prefix("reference_"))
+    notes = list[str]()
     for name in dict.fromkeys(query.methods or [first_choice(estimates)]):
         require_method(analysis, name)
         parts += _lines_of(estimates[name])
+        notes += filter(None, (estimates[name].baseline_note, estimates[name].baseline_caution))
     onset_s = beats["onset_s"].to_numpy()
     rows = slice(*np.searchsorted(onset_s, query.span_s))
     lines = {
@@ -75,7 +78,7 @@ def get_trends(request: HttpRequest, recording_id: UUID, query: Query[TrendsQuer
         for part in parts
         for name, values in part.items()
     }
-    return _send(request, analysis, "Trends", pd.DataFrame({"onset_s": onset_s[rows], **lines}), query)
+    return _send(request, analysis, "Trends", pd.DataFrame({"onset_s": onset_s[rows], **lines}), query, notes)
 
 
 def _lines_of(estimate: Estimate) -> list[pd.DataFrame]:
@@ -103,7 +106,14 @@ def get_reference_values(
 
 
 def _send(
-    request: HttpRequest, analysis: Analysis, title: str, rows: pd.DataFrame, query: Formatted
+    request: HttpRequest,
+    analysis: Analysis,
+    title: str,
+    rows: pd.DataFrame,
+    query: Formatted,
+    notes: Sequence[str] = (),
 ) -> StreamingHttpResponse:
-    table = plain_table(f"{title} of {analysis}", rows, analysis.study, analysis.warnings)
+    table = plain_table(
+        f"{title} of {analysis}", rows, analysis.study, [*analysis.warnings, *dict.fromkeys(notes)]
+    )
     return table_response(request, table, analysis.study, query.format)

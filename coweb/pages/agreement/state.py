@@ -1,50 +1,34 @@
 """What an agreement page shows, as its address holds it."""
 
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, replace
 
 from django import forms
 from django.http import QueryDict
 
 from coweb.pages.forms import ViewState
+from coweb.pages.options import field_for
 from coweb.results.agreement.assessment import Assessment
 from coweb.results.agreement.options import Options
+from coweb.results.declarations import declared
 from coweb.results.references import SOURCES
 
-_MAIN = ("quantity", "method", "reference", "site", "group", "pairing", "period")
+_OPTIONS = declared(Options)
 
 
 class AgreementState(ViewState):
-    """It reads any text as a choice: only `assess` knows which are on offer."""
+    """The options of an agreement, and the page of its small plots."""
 
-    quantity = forms.CharField(widget=forms.Select)
-    method = forms.CharField(widget=forms.Select)
-    reference = forms.CharField(label="Against", widget=forms.Select)
-    site = forms.CharField(widget=forms.Select)
-    group = forms.CharField(widget=forms.Select)
-    subject = forms.CharField(widget=forms.Select)
-    pairing = forms.CharField(label="One pair for", widget=forms.Select)
-    period = forms.CharField(label="Periods", widget=forms.Select)
-    section_s = forms.FloatField(label="Length (s)", min_value=1)
-    every_s = forms.FloatField(label="Every (s)", min_value=1)
-    limits = forms.CharField(label="Limits of agreement", widget=forms.Select)
-    percent = forms.BooleanField(label="Differences in percent of the reference")
-    changes = forms.CharField(label="Changes for trending", widget=forms.Select)
-    zone = forms.FloatField(label="Four-quadrant exclusion zone", min_value=0)
-    polar_zone = forms.FloatField(label="Polar exclusion zone", min_value=0)
-    by = forms.CharField(label="Break down by", widget=forms.Select)
-    scheme = forms.CharField(label="Calibration scheme, on the same points", widget=forms.Select)
-    in_sample = forms.BooleanField(label="Keep the calibration points in (in-sample figures)")
-    uncalibrated = forms.BooleanField(label="Leave Modelflow and Hill's formula on their own scale")
-    page = forms.IntegerField(min_value=1, initial=1)  # of the subjects' small plots
+    page = forms.IntegerField(min_value=1, initial=1)
 
     def __init__(self, query: QueryDict) -> None:
         super().__init__(query, initial=asdict(Options()))
+        self.fields |= {name: field_for(each) for name, each in _OPTIONS.items()}
         self._idle = {"page"}
         self.state = self.read()
 
     @property
     def options(self) -> Options:
-        asked = Options(**{field.name: self.state[field.name] for field in fields(Options)})
+        asked = Options(**{name: self.state[name] for name in _OPTIONS})
         return replace(asked, every_s=max(asked.every_s, asked.section_s))
 
     def show(self, assessment: Assessment) -> None:
@@ -68,7 +52,9 @@ class AgreementState(ViewState):
         self._idle |= {name for name in ("site", "period") if len(assessment.choices[name]) < 2}
 
     def main(self) -> list[forms.BoundField]:
-        return [self[name] for name in (*_MAIN, "section_s", "every_s") if name not in self._idle]
+        return [
+            self[name] for name, each in _OPTIONS.items() if each.option.is_main and name not in self._idle
+        ]
 
     def further(self) -> list[forms.BoundField]:
         shown = {*self._idle, *(field.name for field in self.main())}
@@ -78,7 +64,7 @@ class AgreementState(ViewState):
 
 
 def options_in(query: QueryDict) -> Options:
-    """For `assess` with `strict=False`."""
+    """The options in an address, for `assess` with `strict=False`."""
     return AgreementState(query).options
 
 

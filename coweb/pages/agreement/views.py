@@ -21,9 +21,10 @@ from coweb.records.studies.models import Study
 from coweb.results.agreement.assessment import Assessment, assess
 from coweb.results.agreement.beat_shapes import beat_shapes
 from coweb.results.agreement.captions import Captions
-from coweb.results.agreement.figures import COURSES_IN_A_FIGURE, Plots
+from coweb.results.agreement.figures import COURSES_IN_A_FIGURE, page_plots
 from coweb.results.agreement.headline import headline
-from coweb.results.agreement.tables import tables_of
+from coweb.results.agreement.tables import TABLES, tables_of
+from coweb.results.declarations import in_section
 from coweb.workflows.calibrating.holdout import holdout_for
 
 
@@ -87,21 +88,19 @@ def _answer(
 
 
 def _league(request: HttpRequest, assessment: Assessment) -> HttpResponse:
-    """It takes as long as all the methods together, so the page fetches it once the answer is on show."""
-    tables = tables_of(assessment, ["league", "league_sites"])
+    """The league table. It takes as long as all methods together, so the page fetches it afterwards."""
+    tables = tables_of(assessment, in_section(TABLES, "league"))
     return render(request, "agreement/tables.html", {"tables": tables})
 
 
 def _results(assessment: Assessment, page_number: int, links: bool) -> dict[str, Any]:
-    plots = Plots(assessment, links)
-    page = Paginator(plots.course_names, COURSES_IN_A_FIGURE).get_page(page_number)
+    page = Paginator(assessment.parts, COURSES_IN_A_FIGURE).get_page(page_number)
     (statistics,) = tables_of(assessment, ["statistics"])
     return {
         "captions": Captions(assessment),
         "headline": headline(assessment),
-        "plots": plots,
+        "plots": page_plots(assessment, page.number, links),
         "course_page": page,
-        "courses": plots.courses(page.number) if len(assessment.pairs) > len(assessment.parts) else None,
         "tables": tables_of(
             assessment, ["valve", "sites", *(["breakdown"] if len(assessment.parts) > 1 else [])]
         ),

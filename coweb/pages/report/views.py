@@ -13,7 +13,7 @@ from coweb.records.analyses.current import analyses_in
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing.access import get_results, is_member
 from coweb.records.studies.models import Study
-from coweb.results.report.report import Report
+from coweb.results.report.report import report_of
 
 
 @open_to_link_holders
@@ -31,12 +31,12 @@ def of_study(request: HttpRequest, study_id: UUID) -> HttpResponseBase:
 
 
 def _page(request: HttpRequest, study: Study, recording: Recording | None = None) -> HttpResponseBase | None:
-    """None if nothing has been analysed."""
+    """The report or one of its files. None if nothing has been analysed."""
     analyses = analyses_in(study).prefetch_related("recording__channels")
     if not (analyses := analyses.filter(recording=recording) if recording else analyses):
         return None
     form = ReportState(request.GET, analyses, is_member(request))
-    report = Report(form.inputs)
+    report = report_of(form.inputs)
     if export := requested_export(request, study, report.tables()):
         return export
     context = {

@@ -3,26 +3,17 @@
 from django import forms
 from django.http import QueryDict
 
+from coweb.pages.options import field_for
+from coweb.results.declarations import declared
 from coweb.results.responses.options import Options
 from coweb.results.responses.results import Responses
 
-_LABELS = {
-    "method": "Method",
-    "scale": "Scale",
-    "site": "Site",
-    "beside": "Beside it",
-    "quantity": "Quantity",
-    "show": "Plot",
-    "by": "Compare by",
-    "baseline": "Baseline",
-    "control": "Steps against",
-    "window": "Average over",
-}
-_FURTHER = ("scale", "beside", "baseline", "control")
+_OPTIONS = declared(Options)
 
 
 def options_in(query: QueryDict) -> Options:
-    return Options(**{name: query.get(name, "") for name in _LABELS})
+    """The options in an address, for `responses_of` with `strict=False`."""
+    return Options(**{name: query.get(name, "") for name in _OPTIONS})
 
 
 class Menus(forms.Form):
@@ -30,12 +21,13 @@ class Menus(forms.Form):
 
     def __init__(self, responses: Responses) -> None:
         super().__init__(initial=vars(responses.options))
-        for name, title in _LABELS.items():
+        for name, each in _OPTIONS.items():
             if len(choices := responses.choices.get(name, {})) > 1:
-                self.fields[name] = forms.ChoiceField(label=title, choices=choices.items(), required=False)
+                self.fields[name] = field_for(each)
+                self.fields[name].widget.choices = list(choices.items())
 
     def main(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in _FURTHER]
+        return [field for field in self if _OPTIONS[field.name].option.is_main]
 
     def further(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name in _FURTHER]
+        return [field for field in self if not _OPTIONS[field.name].option.is_main]

@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -15,10 +16,13 @@ from coweb.records.analyses.models import Analysis
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing.access import get_results
 from coweb.records.studies.models import Study
+from coweb.results.declarations import in_section
 from coweb.results.responses.captions import Captions
 from coweb.results.responses.figures import dose_plots, period_plots
 from coweb.results.responses.results import responses_of
 from coweb.results.responses.tables import TABLES, tables_of
+
+_SECTIONS = {"periods": period_plots, "doses": dose_plots}
 
 
 @open_to_link_holders
@@ -45,12 +49,13 @@ def _page(
         return export
     context |= {"study": study, "responses": responses, "menus": Menus(responses)}
     if not responses.problem:
-        tables = tables_of(responses, [key for key in TABLES if key != "values"])
-        of_steps = [table for table in tables if table.key.startswith(("doses", "steps"))]
-        of_periods = [table for table in tables if table not in of_steps]
         sections = [
-            ("periods", period_plots(responses), of_periods),
-            ("doses", dose_plots(responses), of_steps),
+            (
+                name,
+                responses.keep(("plots", name), partial(draw, responses)),
+                tables_of(responses, in_section(TABLES, name)),
+            )
+            for name, draw in _SECTIONS.items()
         ]
         # In a study of drugs, the only period is often the baseline, and the steps come first.
         if responses.periods["condition"].nunique() < 2:

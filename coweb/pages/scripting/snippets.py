@@ -110,6 +110,7 @@ def _agreement(request: HttpRequest, analyses: list[Analysis], path: str) -> lis
         return []
     query = _changed(assessment.options)
     tables = ["pairs", *(["breakdown"] if len(assessment.parts) > 1 else []), "league"]
+    tables += ["sites", "league_sites"] if assessment.scope.has_several_sites else []
     tables += ["valve"] if assessment.compares_valve_model else []
     summary = Call("agreement", f"{path}/agreement", query, is_table=False)
     return [summary, *(Call(name, f"{path}/agreement/{name}", query) for name in tables)]

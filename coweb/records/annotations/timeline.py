@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from coweb.records.annotations.models import Infusion, Period, Reference
+from coweb.records.annotations.models import Infusion, Reference
 from coweb.records.recordings.models import Recording
 
 
@@ -30,7 +30,3 @@ def infusion_steps(recording: Recording) -> list[InfusionStep]:
         steps.append(InfusionStep(infusion, open_end_s if infusion.end_s is None else infusion.end_s))
         next_start_s[drug] = infusion.start_s
     return steps[::-1]
-
-
-def baseline_of(recording: Recording) -> Period | None:
-    return next((period for period in recording.periods.all() if period.kind == Period.Kind.BASELINE), None)

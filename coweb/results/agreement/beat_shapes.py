@@ -21,7 +21,7 @@ def beat_shapes(assessment: Assessment) -> Plot | None:
     """For an assessment of one recording. None without a waveform."""
     if assessment.problem:
         return None
-    analysis = assessment.parts[0].analysis
+    analysis = assessment.analyses[0]
     channel = analysis.recording.channels.filter(number=analysis.channel_number).first()
     if channel is None:
         return None

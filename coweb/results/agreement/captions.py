@@ -9,8 +9,9 @@ from coweb.results.agreement.assessment import Assessment
 from coweb.results.agreement.pairing import schemes_of
 from coweb.results.labels import label_of, labelled
 from coweb.results.references import SOURCES
+from estimation.agreement.pooled import have_overlaps
 from estimation.calibration import TECHNIQUES
-from estimation.calibration.references import SAME_TIME_S
+from estimation.methods import METHODS
 
 
 class Captions:
@@ -52,6 +53,16 @@ class Captions:
         return schemes_of(self._assessment.parts)
 
     @property
+    def stand_in(self) -> str:
+        """Why the method on show is not the study's. Empty if it is, or if the user chose it."""
+        if not (primary := self._assessment.stands_in_for):
+            return ""
+        return (
+            f"The study's method, “{METHODS[primary].title}”, has no scale until it is calibrated, so "
+            f"“{self._assessment.method_title}” stands in for it here."
+        )
+
+    @property
     def baseline_rule(self) -> str:
         is_calibrated = self._options.method not in {*SOURCES, *self._scope.on_own_scale}
         return "The calibration value, carried on" if is_calibrated else "The first reference, carried on"
@@ -85,23 +96,20 @@ class Captions:
                 "This shows agreement, not accuracy."
             )
         if self._assessment.compares_valve_model and any(
-            part.analysis.findings["modelflow_lv"]["rao_source"] == "simultaneous channel"
-            for part in self._assessment.parts
+            analysis.findings["modelflow_lv"]["rao_source"] == "simultaneous channel"
+            for analysis in self._assessment.analyses
         ):
             yield (
                 "Rao was measured from the aortic pressure and Modelflow of the beats that are compared, "
                 "which draws the two sides together. For an independent test, type Rao or measure it from a "
                 "separate recording."
             )
-        if self._options.pairing in ("period", "runs") and any(
-            (part.columns["start_s"][1:] < part.columns["end_s"][:-1] - SAME_TIME_S).any()
-            for part in self._assessment.parts
-        ):
+        if self._options.pairing in ("period", "runs") and have_overlaps(self._assessment.pairs):
             yield (
                 "Some periods overlap, so their pairs share beats and the intervals are too narrow. Choose "
                 "periods of one name or kind."
             )
-        if len({part.analysis.species for part in self._assessment.parts}) > 1:
+        if len({each.species for each in self._assessment.analyses}) > 1:
             yield (
                 f"Several species are pooled, all in {self._assessment.quantity.unit}. Differences in "
                 "percent compare them more fairly."
@@ -110,4 +118,7 @@ class Captions:
     @property
     def trending_notes(self) -> list[str]:
         advice = "Changes from beat to beat are mostly breathing. For trends, pair sections or periods."
-        return [*self._assessment.trending.notes, *([advice] if self._assessment.is_beat_to_beat else [])]
+        return [
+            *self._assessment.trending.notes,
+            *([advice] if self._assessment.pairs_are_single_beats else []),
+        ]

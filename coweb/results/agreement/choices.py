@@ -3,22 +3,18 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from operator import attrgetter
 
 from coweb.records.analyses.models import Analysis
 from coweb.records.annotations.models import Period
 from coweb.results.agreement.options import ANY_SITE, PAIRINGS, Options
 from coweb.results.agreement.scope import Scope
 from coweb.results.agreement.sides import SPARSE_SOURCES
+from coweb.results.declarations import Choices, Offer, fill_in
 from coweb.results.references import SOURCES, sources_of
-from estimation.analysis.results import lead_method
 from estimation.calibration import SCHEMES
-from estimation.errors import InputError
-from estimation.methods import METHODS
 from estimation.quantities import FLOWS
 
-Choices = dict[str, str]  # the title of each value
-Offer = tuple[Choices, str]  # with the default
+Offering = Callable[[Scope, Options], Offer]
 
 _LIMITS = {
     "": "Automatic",
@@ -28,33 +24,35 @@ _LIMITS = {
     "mover": "Repeated measures, MOVER",
     "percentile": "Median and percentiles",
 }
-_OF_SUBJECT = {"group": attrgetter("group"), "subject": attrgetter("code")}
 
 
-def settle(analyses: Sequence[Analysis], asked: Options, strict: bool) -> tuple[Scope, dict[str, Choices]]:
-    """With the options in force, and the choices for each. Unless `strict`, one not offered falls back."""
-    scope, options, choices = Scope(analyses, asked), asked, {}
+def resolve(analyses: Sequence[Analysis], asked: Options, strict: bool) -> tuple[Scope, dict[str, Choices]]:
+    """The chosen subjects' analyses with the options in force, and the choices for each option."""
     if asked.pairing == "reference" and "beats" in (asked.method, asked.reference):
-        options = replace(asked, pairing="" if {asked.method, asked.reference} & SPARSE_SOURCES else "beat")
-    for name, offer in _OFFERS.items():
-        choices[name], default = offer(scope, options)
-        value = chosen(name, getattr(options, name), choices[name], strict) or default
-        options = replace(options, **{name: value})  # type: ignore[arg-type]
-        if name in _OF_SUBJECT and value:
-            kept = [each for each in scope.analyses if _OF_SUBJECT[name](each.recording.subject) == value]
-            scope = Scope(kept, options)
-    return Scope(scope.analyses, options), choices
+        asked = replace(asked, pairing="" if {asked.method, asked.reference} & SPARSE_SOURCES else "beat")
+    whole = Scope(analyses, asked)
+    options, choices = fill_in(asked, {"group": _group, "subject": _subject}, whole, strict)
+    scope, offers = Scope(_members(analyses, options.group, options.subject), options), _OFFERS
+    if len(scope.analyses) < len(analyses):
+        # A subject or a group is compared as it is among all the others.
+        offers = offers | {name: _as_in(whole, offers[name]) for name in ("reference", "site")}
+    options, others = fill_in(options, offers, scope, strict)
+    return Scope(scope.analyses, options), choices | others
 
 
-def chosen(name: str, wanted: str, choices: Choices, strict: bool) -> str:
-    """The choice that `wanted` names, whatever its case. Empty if it names none."""
-    if not wanted or wanted in choices:
-        return wanted
-    same = next((value for value in choices if value.casefold() == wanted.casefold()), "")
-    if strict and not same:
-        offered = ", ".join(filter(None, choices)) or "none"
-        raise InputError(f"“{wanted}” is not a choice of {name} here. The choices are: {offered}.")
-    return same
+def _members(analyses: Sequence[Analysis], group: str, code: str = "") -> list[Analysis]:
+    subjects = ((each, each.recording.subject) for each in analyses)
+    return [each for each, subject in subjects if group in ("", subject.group) and code in ("", subject.code)]
+
+
+def _as_in(whole: Scope, offer: Offering) -> Offering:
+    """The offer, with the default that the whole has wherever that is among its choices."""
+
+    def offer_to_part(scope: Scope, options: Options) -> Offer:
+        (choices, own), (_, default) = offer(scope, options), offer(whole, options)
+        return choices, default if default in choices else own
+
+    return offer_to_part
 
 
 def _quantity(scope: Scope, options: Options) -> Offer:
@@ -67,25 +65,31 @@ def _group(scope: Scope, options: Options) -> Offer:
 
 
 def _subject(scope: Scope, options: Options) -> Offer:
-    codes = [analysis.recording.subject.code for analysis in scope.analyses]
+    codes = [analysis.recording.subject.code for analysis in _members(scope.analyses, options.group)]
     return {"": "All", **{code: code for code in codes}}, ""
 
 
 def _sources(scope: Scope) -> list[str]:
-    """The commonest first."""
-    counts = Counter(source for analysis in scope.analyses for source in sources_of(analysis))
-    return sorted(counts, key=lambda source: (-counts[source], list(SOURCES).index(source)))
+    """The sources of references, the commonest first. Calibrated analyses count before all others."""
+    found = [(source, scope.has_calibration(each)) for each in scope.analyses for source in sources_of(each)]
+    counts, calibrated = (
+        Counter(source for source, _ in found),
+        Counter(source for source, its in found if its),
+    )
+    return sorted(counts, key=lambda source: (-(calibrated or counts)[source], list(SOURCES).index(source)))
 
 
-def _method(scope: Scope, options: Options) -> Offer:
+def offer_method(scope: Scope, options: Options, needs_scale: bool = True) -> Offer:
+    """The study's method. If that lacks the scale that is needed, one with a scale of its own stands in."""
     sources = _sources(scope)
     offered = {name: scope.title(name) for name in [*scope.methods, *(sources if len(sources) > 1 else [])]}
-    methods = [name for name in scope.methods if name != options.reference] or scope.methods or list(METHODS)
-    most = max(scope.calibrated[name] for name in methods)
-    on_own_scale = [name for name in methods if name in scope.on_own_scale]
-    if on_own_scale and (options.uncalibrated or not most):
+    if options.method in offered:
+        return offered, options.method
+    default = scope.default_method(other_than=options.reference)
+    on_own_scale = [name for name in scope.methods if name in scope.on_own_scale - {options.reference}]
+    if on_own_scale and (options.uncalibrated or (needs_scale and not scope.calibrated[default])):
         return offered, on_own_scale[-1]  # the table has the models after the formula
-    return offered, lead_method([name for name in methods if scope.calibrated[name] == most])
+    return offered, default
 
 
 def _reference(scope: Scope, options: Options) -> Offer:
@@ -96,17 +100,20 @@ def _reference(scope: Scope, options: Options) -> Offer:
     return offered, "modelflow" if only_models else sources[0]
 
 
-def _site(scope: Scope, options: Options) -> Offer:
+def offer_site(scope: Scope, options: Options) -> Offer:
+    """The site where the method most often has a scale. A recording without one has no say."""
     titles = dict(scope.sites.values())
     if len(titles) == 1:
         return titles, next(iter(titles))
     if not scope.has_several_sites:
         return {ANY_SITE: "All", **titles}, ANY_SITE
-    ready = Counter(
-        scope.sites[each.pk][0] for each in scope.analyses if scope.has_scale(each, options.method)
-    )
+    oldest_first = sorted(scope.analyses, key=lambda each: each.recording.created_at)
+    ran = [each for each in oldest_first if options.method in each.parameters] or oldest_first
+    ready = [each for each in ran if scope.has_scale(each, options.method)]
+    counts = Counter(scope.sites[each.pk][0] for each in ready or ran[:1])
     pooled = {ANY_SITE: "First of each recording"} if len(scope.recordings) > 1 else {}
-    return titles | pooled, max(titles, key=lambda site: ready[site])
+    has_one_each = len(counts) > 1 and len({each.recording_id for each in ready}) == len(ready)
+    return titles | pooled, ANY_SITE if has_one_each else counts.most_common(1)[0][0]
 
 
 def _pairing(scope: Scope, options: Options) -> Offer:
@@ -136,13 +143,11 @@ def _by(scope: Scope, options: Options) -> Offer:
 
 
 # In this order, since later choices depend on earlier ones.
-_OFFERS: dict[str, Callable[[Scope, Options], Offer]] = {
+_OFFERS: dict[str, Offering] = {
     "quantity": _quantity,
-    "group": _group,
-    "subject": _subject,
-    "method": _method,
+    "method": offer_method,
     "reference": _reference,
-    "site": _site,
+    "site": offer_site,
     "pairing": _pairing,
     "period": _period,
     "limits": lambda scope, options: (_LIMITS, ""),

@@ -22,8 +22,25 @@ COURSES_IN_A_FIGURE = 12
 _AROUND_S = 3.0  # of waveform on each side of a pair
 
 
+def page_plots(assessment: Assessment, page: int, links: bool) -> dict[str, Plot | None]:
+    """Every plot of the agreement page by name, with one page of the subjects' courses."""
+
+    def draw() -> dict[str, Plot | None]:
+        plots = Plots(assessment, links)
+        return {
+            "bland_altman": plots.bland_altman(),
+            "scatter": plots.scatter(),
+            "four_quadrant": plots.four_quadrant(),
+            "polar": plots.polar(),
+            "cumulative": plots.cumulative(),
+            "courses": plots.courses(page) if len(assessment.pairs) > len(assessment.parts) else None,
+        }
+
+    return assessment.keep(("plots", page, links), draw)
+
+
 class Plots:
-    """Each is None where there is nothing to draw. With `links`, a click on a point opens its waveform."""
+    """The plots, each None where there is nothing to draw. With `links`, a point opens its waveform."""
 
     def __init__(self, assessment: Assessment, links: bool = False) -> None:
         self._assessment, self._captions, self._has_links = assessment, Captions(assessment), links
@@ -61,7 +78,7 @@ class Plots:
     @cached_property
     def course_names(self) -> list[str]:
         """Of each recording that has pairs: its subject's code, if that tells them apart."""
-        recordings = [part.analysis.recording for part in self._assessment.parts]
+        recordings = [each.recording for each in self._assessment.analyses]
         codes = [recording.subject.code for recording in recordings]
         names = self._assessment.scope.recording_names
         return codes if len(set(codes)) == len(codes) else [names[recording.pk] for recording in recordings]
@@ -82,7 +99,7 @@ class Plots:
     def _clock(self, pairs: pd.DataFrame) -> tuple[pd.Series, str]:
         """Rows that came without times were placed at a nominal step, which must not pass for time."""
         steps = pairs["start_s"] / NOMINAL_STEP_S
-        are_tables = not any(part.analysis.channel_number for part in self._assessment.parts)
+        are_tables = not any(each.channel_number for each in self._assessment.analyses)
         is_row_by_row = (steps % 1 == 0).all() and not steps.groupby(pairs["part"]).diff().min() > 1
         if are_tables and self._assessment.options.pairing == "beat" and is_row_by_row:
             return steps + 1, "Reading"
@@ -141,7 +158,7 @@ class Plots:
             f"{reverse('waveform', args=[analysis.recording_id])}?channel={analysis.channel_number}"
             if self._has_links and analysis.channel_number
             else ""
-            for analysis in (part.analysis for part in self._assessment.parts)
+            for analysis in self._assessment.analyses
         ]
 
 

@@ -87,7 +87,7 @@ def _baseline(assessment: Assessment) -> Fact | None:
 
 def _concordance(assessment: Assessment) -> Fact | None:
     found = assessment.trending.four_quadrant
-    if not found.kept or assessment.is_beat_to_beat:
+    if not found.kept or assessment.pairs_are_single_beats:
         return None
     return Fact("Concordance", f"{number(found.concordance_pct, 0)}%", f"Of {counted(found.kept, 'change')}")
 

@@ -1,15 +1,13 @@
 """Every method at every site against the chosen reference (table 2 of Parlikar et al. 2007)."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from coweb.records.analyses.models import Analysis
-from coweb.results.agreement.left_out import CannotCompareError
-from coweb.results.agreement.pairing import Paired, PairerOf, schemes_of
+from coweb.results.agreement.pairing import Paired, PairerOf, paired, schemes_of
 from coweb.results.agreement.scope import Scope
 from estimation.agreement import NO_CHANGE, league_table
 
@@ -22,10 +20,10 @@ def league_of(scope: Scope, pairer: PairerOf) -> pd.DataFrame:
         has_baseline = False
         for name in names:
             # One method at a time, since all their beats together might not fit in memory.
-            if not (parts := list(paired(pairer, analyses, name))):
+            if not (found := list(paired(pairer, analyses, name))):
                 continue
-            pairs = _sides(parts)
-            rows.append(league_table(pairs.assign(method=name)).assign(site=site, scheme=schemes_of(parts)))
+            pairs, scheme = _sides(scope, found), schemes_of([part for part, _ in found])
+            rows.append(league_table(pairs.assign(method=name)).assign(site=site, scheme=scheme))
             if not has_baseline and pairs.no_change.notna().any():
                 baseline = pairs.assign(method=NO_CHANGE, estimate=pairs.no_change).dropna(subset="no_change")
                 rows.append(league_table(baseline).assign(site=site, scheme=""))
@@ -33,22 +31,15 @@ def league_of(scope: Scope, pairer: PairerOf) -> pd.DataFrame:
     return pd.concat(rows).sort_values("rmsne_pct", kind="stable", ignore_index=True)
 
 
-def paired(pairer: PairerOf, analyses: Sequence[Analysis], name: str) -> Iterator[Paired]:
-    """For those of the analyses in which the method has pairs."""
-    for analysis in analyses:
-        with suppress(CannotCompareError):
-            yield pairer(analysis).pair(name)
-
-
-def _sides(parts: Sequence[Paired]) -> pd.DataFrame:
-    """Subjects go by number, which is many times quicker than text in a table of beats."""
-    codes = pd.Series([part.analysis.recording.subject.code for part in parts])
-    counts = [len(part.columns["reference"]) for part in parts]
+def _sides(scope: Scope, found: Sequence[Paired]) -> pd.DataFrame:
+    """The pairs of all, with subjects by number, which is far quicker than text in a table of beats."""
+    codes = pd.Series([scope.by_id[part.analysis_id].recording.subject.code for part, _ in found])
     sides = {
-        name: np.concatenate([part.columns[name] for part in parts])
+        name: np.concatenate([pairs[name].to_numpy() for _, pairs in found])
         for name in ("estimate", "reference", "no_change")
     }
-    return pd.DataFrame({"subject": np.repeat(pd.factorize(codes)[0], counts), **sides})
+    subjects = np.repeat(pd.factorize(codes)[0], [len(pairs) for _, pairs in found])
+    return pd.DataFrame({"subject": subjects, **sides})
 
 
 def _by_site(scope: Scope) -> dict[tuple[str, str], list[Analysis]]:

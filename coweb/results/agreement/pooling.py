@@ -1,29 +1,55 @@
 """The pairs of many recordings: one site of each, with the pressures that go beside them."""
 
+from dataclasses import dataclass
+from uuid import UUID
+
 import pandas as pd
 
 from coweb.records.analyses.models import Analysis
-from coweb.records.recordings.models import Recording
-from coweb.results.agreement.left_out import CannotCompareError, LeftOut, at_another_site
-from coweb.results.agreement.pairing import Paired, PairerOf
+from coweb.results.agreement.left_out import NoResultError, Reason, at_another_site
+from coweb.results.agreement.pairing import Paired, PairerOf, Part, joined
 from coweb.results.agreement.scope import Scope
+from estimation.agreement import Assessment
 from estimation.arrays import FloatArray
 from estimation.calibration.columns import positive
 
 VALVE_SIDES = {"modelflow_lv", "modelflow"}
 
 
-def pairs_in(recording: Recording, scope: Scope, pairer_of: PairerOf, site_title: str) -> Paired | LeftOut:
-    """Two sites of one recording share its references, so pooling them would count those twice."""
-    failures = []
-    for analysis in scope.at_site(recording):
-        try:
-            pairer = pairer_of(analysis)
-            extras = _pressures(pairer.beats) | _of_valve(scope, analysis, pairer.beats)
-            return pairer.pair(scope.options.method, extras)
-        except CannotCompareError as error:
-            failures.append(LeftOut(analysis, str(error), error.route))
-    return failures[0] if failures else at_another_site(scope.recordings[recording][0], site_title)
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """What is kept of an agreement. Analyses go by their ids."""
+
+    parts: list[Part]
+    left_out: dict[UUID, Reason]
+    assessment: Assessment | None  # None without pairs
+
+
+def pool(scope: Scope, pairer: PairerOf, site_title: str) -> Pool:
+    """The pairs of one site of each recording. Two sites share its references, which would count twice."""
+    found, left_out, options = list[Paired](), dict[UUID, Reason](), scope.options
+    for recording, analyses in scope.recordings.items():
+        failures = []
+        for analysis in scope.at_site(recording):
+            try:
+                beats = pairer(analysis).beats
+                extras = _pressures(beats) | _of_valve(scope, analysis, beats)
+                found.append(pairer(analysis).pair(options.method, extras))
+                break
+            except NoResultError as error:
+                failures.append((analysis.pk, error.reason))
+        else:
+            left_out.update(failures[:1] or [(analyses[0].pk, at_another_site(site_title))])
+    if not (parts := [part for part, _ in found]):
+        return Pool(parts, left_out, None)
+    assessment = Assessment.of(
+        joined(scope, found),
+        sum(part.calibration_count for part in parts),
+        in_sample=options.in_sample,
+        limits=options.limits or None,
+        percent=options.percent,
+    )
+    return Pool(parts, left_out, assessment)
 
 
 def _pressures(beats: pd.DataFrame) -> dict[str, FloatArray]:

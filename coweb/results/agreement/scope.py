@@ -9,7 +9,7 @@ from uuid import UUID
 from coweb.records.analyses.models import Analysis
 from coweb.records.recordings.models import Recording
 from coweb.results.agreement.options import ANY_SITE, Options
-from coweb.results.estimates import Estimate, Scale, estimates_of
+from coweb.results.estimates import Estimate, Scale, default_method, estimates_of
 from coweb.results.overview import natural_order
 from coweb.results.references import SOURCES
 from estimation.methods import METHODS
@@ -23,8 +23,11 @@ def in_order(analyses: Iterable[Analysis]) -> list[Analysis]:
 
 
 class Scope:
+    """The analyses under comparison, with the options in force."""
+
     def __init__(self, analyses: Sequence[Analysis], options: Options) -> None:
         self.analyses, self.options = analyses, options
+        self.by_id = {analysis.pk: analysis for analysis in analyses}
         self._estimates = {analysis.pk: estimates_of(analysis) for analysis in analyses}
         self.recordings: dict[Recording, list[Analysis]] = defaultdict(list)
         for analysis in analyses:
@@ -34,6 +37,13 @@ class Scope:
     def methods(self) -> list[str]:
         return [name for name in METHODS if any(name in ran for ran in self._estimates.values())]
 
+    def default_method(self, other_than: str = "") -> str:
+        estimates = (each for ran in self._estimates.values() for each in ran.values())
+        return default_method([each for each in estimates if each.method.name != other_than])
+
+    def has_calibration(self, analysis: Analysis) -> bool:
+        return any(each.calibration for each in self._estimates[analysis.pk].values())
+
     @cached_property
     def calibrated(self) -> Counter[str]:
         """In how many analyses each method is calibrated."""
@@ -42,7 +52,7 @@ class Scope:
 
     @cached_property
     def on_own_scale(self) -> set[str]:
-        """A method is uncalibrated in every analysis or in none: a mixture would describe neither."""
+        """The methods that stay uncalibrated: in every analysis, since a mixture would mean nothing."""
         able = (name for name in self.methods if not all(map(METHODS[name].needs_calibration, self.species)))
         return {name for name in able if self.options.uncalibrated or not self.calibrated[name]}
 

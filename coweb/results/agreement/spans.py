@@ -1,69 +1,35 @@
-"""The stretches of one analysis that each give a pair."""
+"""The stretches of one analysis that each give a pair, as the options ask for them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
-import numpy as np
 import pandas as pd
 
 from coweb.records.analyses.models import Analysis
-from coweb.results.agreement.left_out import CannotCompareError
+from coweb.results.agreement.left_out import Cause, NoResultError
 from coweb.results.agreement.options import Options
-from coweb.results.agreement.sides import Side
 from estimation.agreement import clean_runs, timed_sections
-from estimation.arrays import FloatArray
-from estimation.calibration.references import SpanMeans, beat_spans
+from estimation.agreement.sides import Side, Spans
 
 
-@dataclass(frozen=True, eq=False)
-class Spans:
-    start_s: FloatArray
-    end_s: FloatArray
-    # From a value for each beat, over the usable beats that have one.
-    mean: Callable[[FloatArray], FloatArray]
-    periods: list[str] | None = None
-    owner: Side | None = None  # the side whose references these are the spans of
-
-
-def spans_of(analysis: Analysis, beats: pd.DataFrame, options: Options, sides: tuple[Side, Side]) -> Spans:
+def spans_of(analysis: Analysis, beats: pd.DataFrame, options: Options, sources: list[Side]) -> Spans:
+    """The spans of the chosen pairing. `sources` has the reference first, whose own spans are preferred."""
     if options.pairing == "beat":
-        rows = np.flatnonzero(beats["usable"])
-        onset_s, period_s = beats["onset_s"].to_numpy()[rows], beats["period_s"].to_numpy()[rows]
-        return Spans(onset_s, onset_s + period_s, lambda values: values[rows])
+        return Spans.of_beats(beats)
     if options.pairing == "reference":
-        owner = next(side for side in reversed(sides) if side.references is not None)
-        assert owner.references is not None
-        mean = SpanMeans(beats, *beat_spans(owner.references), np.ones(len(beats))).of
-        return Spans(*_edges(owner.references), mean, owner=owner)
-    table = _TABLES[options.pairing](analysis, beats, options)
-    mean = SpanMeans(beats, *_edges(table), np.ones(len(beats))).of
-    return Spans(*_edges(table), mean, table["name"].tolist() if "name" in table else None)
+        return Spans.of_references(beats, next(side for side in sources if side.is_sparse))
+    if options.pairing == "sections":
+        sections = timed_sections(beats, length_s=options.section_s, every_s=options.every_s)
+        return Spans.of_table(beats, sections)
+    periods = _periods(analysis, options.period)
+    if options.pairing == "runs" and (periods := clean_runs(beats, periods)).empty:
+        raise NoResultError(Cause.BAD_BEATS, "No period has 10 usable beats in a row")
+    return Spans.of_table(beats, periods)
 
 
-def _edges(table: pd.DataFrame) -> tuple[FloatArray, FloatArray]:
-    return table["start_s"].to_numpy(), table["end_s"].to_numpy()
-
-
-def _sections(analysis: Analysis, beats: pd.DataFrame, options: Options) -> pd.DataFrame:
-    return timed_sections(beats, length_s=options.section_s, every_s=options.every_s)
-
-
-def _periods(analysis: Analysis, beats: pd.DataFrame, options: Options) -> pd.DataFrame:
+def _periods(analysis: Analysis, wanted: str) -> pd.DataFrame:
     periods = list(analysis.recording.periods.all())
     # A name comes before a kind, so that "Baseline" does not bring "Second baseline" with it.
-    named = [period for period in periods if period.name.casefold() == options.period]
-    chosen = named or [period for period in periods if options.period in ("", period.kind)]
+    named = [period for period in periods if period.name.casefold() == wanted]
+    chosen = named or [period for period in periods if wanted in ("", period.kind)]
     if not chosen:
-        raise CannotCompareError(f"No period “{options.period}”" if periods else "No periods", "references")
+        raise NoResultError(Cause.REFERENCES_OR_PERIODS, f"No period “{wanted}”" if periods else "No periods")
     rows = [(period.name, period.start_s, period.end_s) for period in chosen]
     return pd.DataFrame(rows, columns=["name", "start_s", "end_s"])
-
-
-def _runs(analysis: Analysis, beats: pd.DataFrame, options: Options) -> pd.DataFrame:
-    runs = clean_runs(beats, _periods(analysis, beats, options))
-    if runs.empty:
-        raise CannotCompareError("No period has 10 usable beats in a row", "trends")
-    return runs
-
-
-_TABLES = {"sections": _sections, "period": _periods, "runs": _runs}

@@ -1,6 +1,6 @@
 """What a report is written from."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -20,7 +20,7 @@ from estimation.methods import METHODS
 
 
 class ReportInputs:
-    """One method and one site run through the whole report. The agreement's options choose them."""
+    """The analyses and options of a report. One method and one site, the agreement's, run through it all."""
 
     def __init__(
         self,
@@ -32,13 +32,20 @@ class ReportInputs:
     ) -> None:
         self.analyses, self.for_member = in_order(analyses), for_member
         self.parts, self._response_options = parts, responses
-        agreement = agreement if agreement.method in METHODS else replace(agreement, method="")
+        whole = Scope(self.analyses, agreement)
+        if agreement.method not in whole.methods:
+            agreement = replace(agreement, method="" if agreement.uncalibrated else whole.default_method())
         self.assessment = assess(self.analyses, agreement, strict=False)
         self.method = METHODS[self.assessment.options.method]
         self.scope = Scope(self.analyses, self.assessment.options)  # the assessment's may be of one group
         self.recordings = list(self.scope.recordings)
         self.subjects = list(dict.fromkeys(recording.subject for recording in self.recordings))
         self.label = label_of(self.subjects[0].study)
+
+    @property
+    def key(self) -> Hashable:
+        """All that a report rests on besides the records of its analyses."""
+        return ("report", self.assessment.options, self.responses.options, tuple(self.parts), self.for_member)
 
     @cached_property
     def responses(self) -> Responses:

@@ -1,9 +1,10 @@
 """A whole report: its methods, results, references and appendix."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from coweb.display.tables import Table
+from coweb.results.keeping import kept
 from coweb.results.report.citations import cited_in
 from coweb.results.report.inputs import ReportInputs
 from coweb.results.report.part import Part
@@ -47,16 +48,30 @@ OPTIONAL = {
 }
 
 
+def report_of(inputs: ReportInputs) -> "Report":
+    """The report, which is written once and then kept."""
+    return kept(inputs.analyses, inputs.key, lambda: _write(inputs))
+
+
+def _write(inputs: ReportInputs) -> "Report":
+    parts = {}
+    for key, write in TOPICS.items():
+        if (key in inputs.parts or key not in OPTIONAL) and (part := write(inputs)):
+            # One recording's details are short enough to stand beside what they detail.
+            is_inline = inputs.is_one_recording and part.has_results
+            parts[key] = (
+                replace(part, tables=[*part.tables, *part.details], details=()) if is_inline else part
+            )
+    return Report(inputs.method.title, parts, "appendix" in inputs.parts)
+
+
+@dataclass(frozen=True, eq=False)
 class Report:
-    def __init__(self, inputs: ReportInputs) -> None:
-        self.inputs, self.parts = inputs, dict[str, Part]()
-        for key, write in TOPICS.items():
-            if (key in inputs.parts or key not in OPTIONAL) and (part := write(inputs)):
-                # One recording's details are short enough to stand beside what they detail.
-                is_inline = inputs.is_one_recording and part.has_results
-                self.parts[key] = (
-                    replace(part, tables=[*part.tables, *part.details], details=()) if is_inline else part
-                )
+    """A written report: text, tables and plots, and no records."""
+
+    method_title: str
+    parts: dict[str, Part]
+    has_appendix: bool
 
     @property
     def methods(self) -> list[tuple[str, str]]:
@@ -65,9 +80,7 @@ class Report:
 
     @property
     def appendix(self) -> list[Table]:
-        return [
-            table for part in self.parts.values() for table in part.details if "appendix" in self.inputs.parts
-        ]
+        return [table for part in self.parts.values() for table in part.details if self.has_appendix]
 
     def tables(self) -> Iterator[Table]:
         for part in self.parts.values():

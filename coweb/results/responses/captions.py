@@ -1,16 +1,24 @@
 """What is said of responses: the titles and notes of their tables and plots, and their cautions."""
 
 from collections.abc import Iterator
-from itertools import combinations
 
 from coweb.results.estimates import Scale
 from coweb.results.labels import label_of, labelled
+from coweb.results.protocol import steps_of
 from coweb.results.references import SOURCES
 from coweb.results.responses.options import NONE, WINDOWS
 from coweb.results.responses.results import Responses
-from coweb.results.responses.spans import running_steps
+from estimation.agreement.protocol import drugs_overlap
 
 MOST_SUBJECTS_DRAWN = 12
+_MOST_NAMED = 8
+
+
+def _some(names: list[str], separator: str = ", ") -> str:
+    """The first few of the names, each once, and the number of the rest."""
+    names = list(dict.fromkeys(names))
+    rest = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return separator.join(names[:_MOST_NAMED]) + rest
 
 
 class Captions:
@@ -53,7 +61,7 @@ class Captions:
     @property
     def cautions(self) -> list[str]:
         """What a reader must know before trusting the figures."""
-        return list(self._cautions())
+        return self._responses.keep("cautions", lambda: list(self._cautions()))
 
     def _cautions(self) -> Iterator[str]:
         spans, means, analyses = self._responses.spans, self._responses.means, self._responses.analyses
@@ -62,14 +70,11 @@ class Captions:
             lack = "no run of 10 usable beats" if self._options.window == "runs" else "no usable beat"
             yield f"Periods or steps with {lack}, which are left empty: {empty} of {len(spans)}."
         if codes := rates["subject"][rates["value"].notna() & rates["baseline"].isna()].unique().tolist():
-            which = ", ".join(codes[:8]) + (f" and {len(codes) - 8} more" if len(codes) > 8 else "")
-            yield f"No baseline value, and so no change, for: {which}."
+            yield f"No baseline value, and so no change, for: {_some(codes)}."
+        if assumed := self._responses.found.assumed_baselines:
+            which = [f"“{name}” for {_some(codes)}" for name, codes in assumed.items()]
+            yield f"No period is marked as the baseline, so the first stands for it: {_some(which, '; ')}."
         if len({each.species for each in analyses}) > 1:
             yield "Several species are pooled. Changes in percent compare them more fairly than means do."
-        pairs = (pair for each in analyses for pair in combinations(running_steps(each.recording), 2))
-        if any(
-            second.infusion.start_s < first.end_s
-            and first.infusion.drug.casefold() != second.infusion.drug.casefold()
-            for first, second in pairs
-        ):
+        if any(drugs_overlap(steps_of(each.recording)) for each in analyses):
             yield "Some drugs ran at the same time. A step then shows their joint effect."

@@ -2,39 +2,45 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from coweb.records.analyses.models import Analysis
-from coweb.records.annotations.timeline import baseline_of
-from coweb.results.agreement import choices as agreement
-from coweb.results.agreement.choices import Choices, Offer
+from coweb.results.agreement.choices import Offering, offer_method, offer_site
 from coweb.results.agreement.options import Options as AgreementOptions
 from coweb.results.agreement.scope import Scope
+from coweb.results.declarations import Choices, Offer, fill_in
 from coweb.results.estimates import Scale
+from coweb.results.protocol import steps_of
 from coweb.results.references import SOURCES, sources_of
+from coweb.results.responses.means import protocols_in
 from coweb.results.responses.measures import measures_in, offered_measures
 from coweb.results.responses.options import CONTROLS, NONE, WINDOWS, Options
-from coweb.results.responses.spans import baselines_in, running_steps
 from estimation.methods import METHODS
 
 
-def settle(
-    analyses: Sequence[Analysis], asked: Options, strict: bool
-) -> tuple[Scope, Options, dict[str, Choices]]:
-    """With the options in force, and the choices for each. Unless `strict`, one not offered falls back."""
-    shared = AgreementOptions(
-        method=asked.method, site=asked.site, uncalibrated=asked.scale == Scale.UNCALIBRATED
+def scope_of(analyses: Sequence[Analysis], options: Options) -> Scope:
+    uncalibrated = options.scale == Scale.UNCALIBRATED
+    return Scope(
+        analyses, AgreementOptions(method=options.method, site=options.site, uncalibrated=uncalibrated)
     )
-    scope, offered = agreement.settle(analyses, shared, strict)
-    options = replace(asked, method=scope.options.method, site=scope.options.site)
-    methods = {
-        name: METHODS[name].title if name in METHODS else title for name, title in offered["method"].items()
+
+
+def resolve_sides(
+    analyses: Sequence[Analysis], asked: Options, strict: bool
+) -> tuple[Options, dict[str, Choices]]:
+    """The options with the method and the site filled in, and the choices for those two."""
+    scope = scope_of(analyses, asked)
+    offers: dict[str, Offering] = {"method": partial(offer_method, needs_scale=False), "site": offer_site}
+    sides, choices = fill_in(scope.options, offers, scope, strict)
+    choices["method"] = {
+        name: METHODS[name].title if name in METHODS else title for name, title in choices["method"].items()
     }
-    choices = {"method": methods, "site": offered["site"]}
-    for name, offer in _OFFERS.items():
-        choices[name], default = offer(scope, options)
-        value = agreement.chosen(name, getattr(options, name), choices[name], strict)
-        options = replace(options, **{name: value or default})
-    return scope, options, choices
+    return replace(asked, method=sides.method, site=sides.site), choices
+
+
+def resolve(scope: Scope, asked: Options, strict: bool) -> tuple[Options, dict[str, Choices]]:
+    """The options in force once `resolve_sides` has been, and the choices for the rest of them."""
+    return fill_in(asked, _OFFERS, scope, strict)
 
 
 def _scale(scope: Scope, options: Options) -> Offer:
@@ -88,16 +94,20 @@ def _baseline(scope: Scope, options: Options) -> Offer:
     for recording in scope.recordings:
         for period in recording.periods.all():
             names.setdefault(period.name.casefold(), period.name)
-    marked = {"": "As marked"} if any(map(baseline_of, scope.recordings)) else {}
-    offered = marked | {name: name for name in names.values()}
-    return offered, next(iter(offered), "")
+    return {"": "As marked, or the first period"} | {
+        name: name for name in names.values()
+    } if names else {}, ""
 
 
 def _control(scope: Scope, options: Options) -> Offer:
-    has_baseline = [bool(baselines_in(each, options)) for each in scope.recordings if running_steps(each)]
-    if not any(has_baseline):
+    """By default a recording's own baseline period if it has one, whatever the other recordings have."""
+    found = protocols_in(scope, options).items()
+    has_baseline = {bool(protocol.baselines) for recording, protocol in found if steps_of(recording)}
+    if True not in has_baseline:
         return {"before": CONTROLS["before"]}, "before"
-    return CONTROLS, "baseline" if all(has_baseline) else "before"
+    if False in has_baseline or options.control == "either":
+        return CONTROLS, "either"
+    return {key: title for key, title in CONTROLS.items() if key != "either"}, "baseline"
 
 
 # In this order, since later choices depend on earlier ones.

@@ -1,57 +1,112 @@
-"""One analysis's means over its periods and infusion steps."""
+"""The means of many recordings over their periods and infusion steps, as plain values."""
 
-import numpy as np
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+from uuid import UUID
+
 import pandas as pd
 
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of
+from coweb.records.recordings.models import Recording
+from coweb.results.agreement.left_out import NoResultError, Reason, at_another_site
 from coweb.results.agreement.scope import Scope
-from coweb.results.agreement.sides import SPARSE_SOURCES, flows_of
-from coweb.results.estimates import Scale
-from coweb.results.responses.measures import index_of, pulse_values
-from coweb.results.responses.options import Options
-from coweb.results.responses.spans import averaged_parts, spans_of
+from coweb.results.agreement.sides import side_of
+from coweb.results.protocol import periods_of, steps_of
+from coweb.results.responses.measures import Measure, index_of, pulse_values
+from coweb.results.responses.options import NONE, Options
+from estimation.agreement.baseline import Protocol, protocols
+from estimation.agreement.means import UNSCALED, Averager, changes, pooled_spans
+from estimation.agreement.protocol import with_controls
+from estimation.agreement.sides import Side
 from estimation.arrays import FloatArray
-from estimation.calibration.columns import raw_estimate
-from estimation.calibration.outputs import flow_table
-from estimation.calibration.references import SpanMeans, mean_over_spans
+from estimation.calibration.uncalibrated import unscaled
 
 
-class Averager:
-    """Each method gives columns that go row for row with `spans`."""
+@dataclass(eq=False)
+class Means:
+    """What is kept of responses. Analyses go by their ids."""
 
-    def __init__(self, analysis: Analysis, options: Options) -> None:
-        self._analysis, self._options, self._beats = analysis, options, beats_of(analysis)
-        spans = spans_of(analysis.recording, options)
-        self._edges_s = averaged_parts(spans, self._beats, options.window)
-        self._means = SpanMeans(self._beats, *self._edges_s, np.ones(len(self._beats)))
-        self.spans = {name: [getattr(span, name) for span in spans] for name in vars(spans[0])} | {
-            "start_s": self._edges_s[0],
-            "end_s": self._edges_s[1],
-            "beats": self._means.counts,
-        }
+    # A row for each period, step and control of each recording, with a column for each measure.
+    spans: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # The same in long form: span, quantity (a measure's key), value, baseline, change and change_pct.
+    long: pd.DataFrame = field(default_factory=pd.DataFrame)
+    counted: list[UUID] = field(default_factory=list)  # one for each recording that counts
+    left_out: dict[UUID, Reason] = field(default_factory=dict)
+    without_flow: dict[UUID, Reason] = field(default_factory=dict)  # their rate and pressures still count
+    assumed_baselines: dict[str, list[str]] = field(default_factory=dict)  # the subjects, by period
 
-    def pulse(self) -> dict[str, FloatArray]:
-        return {each.key: self._means.of(values) for each, values in pulse_values(self._analysis).items()}
 
-    def flows(self, side: str, scope: Scope, index_unit: str) -> dict[str, FloatArray]:
-        """CO, SV, TPR and the index by a method or source. Raises `CannotCompareError` if it has none."""
-        # Recordings may share a baseline, so calibrations shape a percentage only if all have one.
-        has_gaps = scope.calibrated[side] < len(scope.analyses)
-        if self._options.scale == Scale.RELATIVE and has_gaps and side in self._analysis.parameters:
-            raw = raw_estimate(self._beats, side)
-            table = flow_table(self._beats, side, raw, np.ones(len(raw)))
-        else:
-            table, _ = flows_of(scope, self._analysis, side)
-        quantities = dict(scope.quantities)
-        if (index := index_of(self._analysis)) and index.unit == index_unit:
-            quantities["ci"] = index
-        mean = self._of_references if side in SPARSE_SOURCES else self._of_beats
-        return {key: mean(table, each.column) * each.factor for key, each in quantities.items()}
+def protocols_in(scope: Scope, options: Options) -> dict[Recording, Protocol]:
+    """Each recording's periods, with its baseline chosen."""
+    subjects = defaultdict(list)
+    for recording in scope.recordings:
+        subjects[recording.subject_id].append(recording)
+    periods = [[periods_of(recording) for recording in own] for own in subjects.values()]
+    recordings = (recording for own in subjects.values() for recording in own)
+    return dict(zip(recordings, protocols(periods, options.baseline), strict=True))
 
-    def _of_beats(self, beats: pd.DataFrame, column: str) -> FloatArray:
-        return self._means.of(beats[column].to_numpy())
 
-    def _of_references(self, references: pd.DataFrame, column: str) -> FloatArray:
-        centred = references.assign(onset_s=(references["start_s"] + references["end_s"]) / 2)
-        return mean_over_spans(centred, column, *self._edges_s)
+def means_in(scope: Scope, options: Options, measures: dict[str, Measure], site_title: str) -> Means:
+    """The means of one analysis of each recording: two sites share a heart, so only one of them counts."""
+    found, parts = Means(), []
+    for recording, protocol in protocols_in(scope, options).items():
+        if not (offered := scope.at_site(recording)):
+            found.left_out[scope.recordings[recording][0].pk] = at_another_site(site_title)
+            continue
+        analysis = max(
+            offered,
+            key=lambda each: (scope.has_scale(each, options.method), options.method in each.parameters),
+        )
+        steps = with_controls(steps_of(recording), protocol.baselines, options.control)
+        averager = Averager(beats_of(analysis), [*protocol.periods, *steps], options.window)
+        part = averager.columns | _labels(recording, options.by) | _pulse(averager, analysis, measures)
+        try:
+            part |= _flows(averager, analysis, scope, measures, options.method)
+        except NoResultError as error:
+            found.without_flow[analysis.pk] = error.reason
+        with suppress(NoResultError):
+            part |= (
+                {} if options.beside == NONE else _flows(averager, analysis, scope, measures, options.beside)
+            )
+        parts.append(part)
+        found.counted.append(analysis.pk)
+        if protocol.assumed:
+            found.assumed_baselines.setdefault(protocol.assumed, []).append(recording.subject.code)
+    if parts:
+        found.spans = pooled_spans(parts, list(measures))
+        relative = [key for key, each in measures.items() if each.is_relative]
+        found.long = changes(found.spans, list(measures), relative)
+    return found
+
+
+def _labels(recording: Recording, by: str) -> dict[str, Any]:
+    subject = recording.subject
+    group = {"group": subject.group, "sex": subject.sex.capitalize(), NONE: ""}[by]
+    return {"subject": subject.code, "group": group, "recording": recording.title}
+
+
+def _pulse(averager: Averager, analysis: Analysis, measures: dict[str, Measure]) -> dict[str, FloatArray]:
+    found = pulse_values(analysis).items()
+    return {each.key: averager.of_beats(values) for each, values in found if each.key in measures}
+
+
+def _flows(
+    averager: Averager, analysis: Analysis, scope: Scope, measures: dict[str, Measure], name: str
+) -> dict[str, FloatArray]:
+    """The means of the measures that a method or source gives. Raises `NoResultError` if it has none."""
+    own = [each for each in measures.values() if each.side == name]
+    sides, means = {}, {}
+    if own[0].is_relative and name in analysis.parameters:
+        sides[UNSCALED] = Side(unscaled(beats_of(analysis), name))
+    if not sides or scope.has_scale(analysis, name):
+        sides[""] = side_of(scope, analysis, name)
+    for measure in own:
+        # An index has the body's size in its factor, and is not pooled with one in another unit.
+        quantity = index_of(analysis) if measure.quantity.key == "ci" else measure.quantity
+        if quantity and quantity.unit == measure.quantity.unit:
+            for prefix, side in sides.items():
+                means[prefix + measure.key] = averager.of_side(side, quantity.column) * quantity.factor
+    return means

@@ -14,6 +14,8 @@ from estimation.calibration import Choice
 
 @dataclass(frozen=True)
 class Holdout:
+    """A calibration on the first references of each recording, as the agreement page offers it."""
+
     assessment: Assessment
     methods: list[str]
     scheme: str | None  # None for each method's default
@@ -45,11 +47,10 @@ def holdout_for(assessment: Assessment) -> Holdout | None:
         methods = [name for name in scope.methods if not scope.calibrated[name]]
     else:
         return None
-    counts = [
-        _usable_references(first, options.reference)
-        for first, *_ in scope.recordings.values()
-        if options.reference in sources_of(first)
-    ]
+    firsts = [first for first, *_ in scope.recordings.values() if options.reference in sources_of(first)]
+    counts = assessment.keep(
+        "usable references", lambda: [_usable_references(each, options.reference) for each in firsts]
+    )
     if not (divisible := [count for count in counts if count > 1]):
         return None
     count = min(divisible) // 2
@@ -62,6 +63,6 @@ def holdout_for(assessment: Assessment) -> Holdout | None:
 
 
 def _usable_references(analysis: Analysis, source: str) -> int:
-    """A reference has a resistance only if it falls on usable beats."""
+    """The number of references that fall on usable beats, as only those have a resistance."""
     measured = measured_values(analysis, source) if source in SPARSE_SOURCES else measured_beats(analysis)
     return int(measured["tpr_mmhg_s_ml"].count())

@@ -1,30 +1,36 @@
 """The tables of an assessment."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 
-from coweb.display.tables import Table
+from coweb.display.tables import Column, Table
 from coweb.results.agreement.assessment import Assessment
 from coweb.results.agreement.tables import plotted
 from coweb.results.agreement.tables.breakdowns import by_part, by_site
 from coweb.results.agreement.tables.rankings import ranking, ranking_by_site
 from coweb.results.agreement.tables.statistics import every_figure
 from coweb.results.agreement.tables.valve import valve_model
+from coweb.results.declarations import TableKind
 
-# A builder gives None where its table does not apply.
-TABLES: dict[str, Callable[[Assessment], Table | None]] = {
-    "statistics": every_figure,
-    "breakdown": by_part,
-    "sites": by_site,
-    "valve": valve_model,
-    "league": ranking,
-    "league_sites": ranking_by_site,
-    "pairs": plotted.pairs,
-    "changes": plotted.changes,
-    "cumulative": plotted.cumulative,
+_NAME = [Column("method", "Name")]
+# fmt: off
+TABLES: dict[str, TableKind[Assessment]] = {
+    "statistics": TableKind(every_figure, "A row for each figure, with its interval."),
+    "breakdown": TableKind(by_part, "A row for each subject, recording or group, as `by` says."),
+    "sites": TableKind(by_site, "RMSNE by subject and site, where a recording has several sites."),
+    "valve": TableKind(valve_model, "A row for each subject, for `modelflow_lv` against `modelflow`."),
+    "league": TableKind(ranking, "Every method at every site, ranked beside no change.", "league", _NAME),
+    "league_sites": TableKind(
+        ranking_by_site, "RMSNE by method and site, where a recording has several sites.", "league", _NAME),
+    "pairs": TableKind(plotted.pairs, "A row for each pair: the points of the plots."),
+    "changes": TableKind(plotted.changes, "A row for each change between successive pairs."),
+    "cumulative": TableKind(plotted.cumulative, "The share of pairs at or under each absolute error."),
 }
+# fmt: on
 
 
 def tables_of(assessment: Assessment, keys: Sequence[str] = tuple(TABLES)) -> list[Table]:
     """Those of the named tables that apply. Without pairs there are none."""
-    tables = [] if assessment.problem else [TABLES[key](assessment) for key in keys if key in TABLES]
+    keys = [key for key in keys if key in TABLES and not assessment.problem]
+    tables = (assessment.keep(("table", key), partial(TABLES[key].build, assessment)) for key in keys)
     return [table for table in tables if table is not None]

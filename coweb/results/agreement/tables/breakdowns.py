@@ -5,8 +5,7 @@ import pandas as pd
 from coweb.display.tables import Column, Table
 from coweb.results.agreement.assessment import Assessment
 from coweb.results.agreement.captions import Captions
-from coweb.results.agreement.league import paired
-from coweb.results.agreement.pairing import joined
+from coweb.results.agreement.pairing import joined, paired
 from coweb.results.agreement.tables.columns import (
     ANSWERED,
     ERRORS,

@@ -59,7 +59,7 @@ def ranking_by_site(assessment: Assessment) -> Table | None:
     if not assessment.scope.has_several_sites:
         return None
     long = _league_rows(assessment)
-    rows, columns = long[["title", "is_total"]].drop_duplicates(), [Column("title", "Method")]
+    rows, columns = long[["method", "title", "is_total"]].drop_duplicates(), [Column("title", "Method")]
     figures = {"rmsne_pct": "pooled RMSNE", "subject_mean_rmsne_pct": "mean of subjects' RMSNE"}
     sites = dict.fromkeys(title for _, title in assessment.scope.sites.values() if title in set(long["site"]))
     for number, site in enumerate(sites, start=1):

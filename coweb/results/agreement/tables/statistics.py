@@ -1,6 +1,7 @@
 """Every figure of an assessment, one to a row."""
 
 from collections.abc import Sequence
+from numbers import Integral
 
 import pandas as pd
 
@@ -12,11 +13,12 @@ from estimation.agreement import compare
 
 def every_figure(assessment: Assessment) -> Table:
     unit, decimals = assessment.quantity.unit, assessment.quantity.decimals
-    rows = assessment.agreement.table(unit)
+    counts = [isinstance(value, Integral) for _, value, *_ in assessment.agreement.figures(unit)]
+    rows = assessment.agreement.table(unit).assign(is_count=counts)
     rows = pd.concat([rows, _baseline_rows(assessment), _trending_rows(assessment)], ignore_index=True)
     by_unit = {"%": 1, "°": 1, "": 3, assessment.quantity.unit: decimals}
     rows["decimals"] = rows["unit"].map(lambda text: by_unit.get(text, 1))
-    rows.loc[rows["figure"].str.fullmatch("Pairs|Subjects|Changes.*"), "decimals"] = 0
+    rows["decimals"] = rows["decimals"].mask(rows.pop("is_count").astype(bool), 0)
     columns = [
         Column("figure", "Figure"),
         Column("value", "Value", "", 3),
@@ -63,4 +65,5 @@ def _trending_rows(assessment: Assessment) -> pd.DataFrame:
 
 def _rows(figures: Sequence[tuple[str, float | None, str, str]]) -> pd.DataFrame:
     rows = pd.DataFrame(figures, columns=["figure", "value", "unit", "remark"])
-    return rows.astype({"value": float}).dropna(subset="value")
+    rows["is_count"] = [isinstance(value, Integral) for _, value, *_ in figures]
+    return rows.astype({"value": float, "is_count": bool}).dropna(subset="value")

@@ -146,7 +146,7 @@ def _statistics(assessment: Assessment) -> Iterator[str]:
 
 
 def _has_trending(assessment: Assessment) -> bool:
-    return bool(assessment.trending.changes) and not assessment.is_beat_to_beat
+    return bool(assessment.trending.changes) and not assessment.pairs_are_single_beats
 
 
 def _result(assessment: Assessment) -> Iterator[str]:
@@ -166,7 +166,7 @@ def _result(assessment: Assessment) -> Iterator[str]:
         f"Over {counted(found.pairs, 'pair')} from {counted(found.subjects or 1, 'subject')}, the "
         f"{'median ' * (found.limits == 'percentile')}bias was {between(found.bias)}{unit}{interval}{limits}."
     )
-    if assessment.is_beat_to_beat and found.limits == "plain":
+    if assessment.pairs_are_single_beats and found.limits == "plain":
         yield "Neighbouring beats are not independent, so the intervals are too narrow."
     if unanswered := len(assessment.pairs) - found.pairs:
         yield f"The method gave no estimate for another {unanswered:,}."
@@ -189,7 +189,7 @@ def _result(assessment: Assessment) -> Iterator[str]:
 
 
 def _left_out(assessment: Assessment) -> list[str]:
-    reasons = Counter(each.reason for each in assessment.left_out)
+    reasons = Counter(each.reason.text for each in assessment.left_out)
     return [f"{counted(count, 'recording')} gave no pairs: {reason}." for reason, count in reasons.items()]
 
 

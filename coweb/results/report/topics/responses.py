@@ -38,7 +38,7 @@ def part(inputs: ReportInputs) -> Part | None:
     keys = ["baseline", "groups", "groups_tpr", "doses", "doses_tpr"] if is_study else ["periods", "steps"]
     if responses.periods["condition"].nunique() < 2:
         keys = [key for key in keys if not key.startswith("groups")]
-    reasons = Counter(each.reason for each in (*responses.left_out, *responses.without_flow))
+    reasons = Counter(each.reason.text for each in (*responses.left_out, *responses.without_flow))
     gaps = [
         f"{counted(count, 'recording')} gave no response of flow: {reason}."
         for reason, count in reasons.items()
@@ -90,11 +90,13 @@ def _method(responses: Responses, tables: list[Table]) -> Iterator[str]:
     if len(names) > 1 and baseline:
         yield f"A period's change was taken from the same subject's mean in {baseline}."
     if not steps.empty:
-        control = (
-            f"mean in {baseline}"
-            if options.control == "baseline"
-            else "mean in the minute before the drug began"
-        )
+        before = "the minute before the drug began"
+        controls = {
+            "baseline": baseline,
+            "before": before,
+            "either": f"{baseline} or, without it, in {before}",
+        }
+        control = f"mean in {controls[options.control]}"
         yield f"A step's change was taken from the same recording's {control}."
     if responses.subject_count > 1:
         yield (

@@ -1,29 +1,47 @@
 """The tables of responses."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from coweb.display.tables import Table
+from coweb.results.declarations import TableKind
 from coweb.results.responses.results import Responses
 from coweb.results.responses.tables.baseline import at_baseline
 from coweb.results.responses.tables.spans import each_span, everything
 from coweb.results.responses.tables.subjects import by_subject, group_table
 
-# A builder gives None where its table does not apply.
-TABLES: dict[str, Callable[[Responses], Table | None]] = {
-    "groups": partial(group_table, of_steps=False, place=0),
-    "groups_tpr": partial(group_table, of_steps=False, place=1),
-    "baseline": at_baseline,
-    "subjects": by_subject,
-    "periods": partial(each_span, of_steps=False),
-    "doses": partial(group_table, of_steps=True, place=0),
-    "doses_tpr": partial(group_table, of_steps=True, place=1),
-    "steps": partial(each_span, of_steps=True),
-    "values": everything,
+# In the order of the page.
+# fmt: off
+TABLES: dict[str, TableKind[Responses]] = {
+    "groups": TableKind(
+        partial(group_table, of_steps=False, place=0),
+        "A row for each group in each period: mean, SD, change and intervals. It needs two subjects.",
+        "periods"),
+    "groups_tpr": TableKind(
+        partial(group_table, of_steps=False, place=1), "The same for TPR, where the quantity is co or ci.",
+        "periods"),
+    "baseline": TableKind(
+        at_baseline, "A row for each quantity: the groups at baseline, with Welch's test.", "periods"),
+    "subjects": TableKind(
+        by_subject, "A row for each subject, and a column for each period in their order.", "periods"),
+    "periods": TableKind(
+        partial(each_span, of_steps=False), "A row for each period of each recording.", "periods"),
+    "doses": TableKind(
+        partial(group_table, of_steps=True, place=0),
+        "A row for each group at each rate: mean, SD, change and intervals. It needs two subjects.", "doses"),
+    "doses_tpr": TableKind(
+        partial(group_table, of_steps=True, place=1), "The same for TPR, where the quantity is co or ci.",
+        "doses"),
+    "steps": TableKind(
+        partial(each_span, of_steps=True), "A row for each infusion step and control of each recording.",
+        "doses"),
+    "values": TableKind(everything, "A row for each value, with its baseline and change."),
 }
+# fmt: on
 
 
 def tables_of(responses: Responses, keys: Sequence[str] = tuple(TABLES)) -> list[Table]:
     """Those of the named tables that apply. With a `problem` there are none."""
-    tables = [] if responses.problem else [TABLES[key](responses) for key in keys if key in TABLES]
+    keys = [key for key in keys if key in TABLES and not responses.problem]
+    tables = (responses.keep(("table", key), partial(TABLES[key].build, responses)) for key in keys)
     return [table for table in tables if table is not None]

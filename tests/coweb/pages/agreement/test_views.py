@@ -152,7 +152,7 @@ def test_every_choice_on_offer_gives_a_page(as_owner, recording, analysis, owner
 
 def test_a_point_leads_to_its_waveform_but_not_for_a_link_holder(as_owner, client, recording, study):
     def links(browser):
-        plot = browser.get(address(recording)).context["plots"].bland_altman()
+        plot = browser.get(address(recording)).context["plots"]["bland_altman"]
         return plot.figure["data"][0]["meta"]["links"]
 
     assert links(as_owner)[0].startswith(f"/recordings/{recording.pk}/waveform/?channel=")

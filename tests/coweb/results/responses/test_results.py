@@ -19,8 +19,8 @@ from tests.coweb.results.responses.volunteers import volunteer
 T_2 = 4.3027  # Student's t for 95% and two degrees of freedom
 
 
-def found(study, **options):
-    return responses_of(analyses_in(study), Options(**options))
+def found(study, method="hill", **options):
+    return responses_of(analyses_in(study), Options(method=method, **options))
 
 
 def rows(study, key, **options):
@@ -136,7 +136,7 @@ def test_a_baseline_in_another_file_serves_only_its_own_subject(study, owner):
 def test_any_period_can_be_the_baseline_and_the_first_is_if_none_is_marked(study, rested):
     assert column(rows(study, "periods", baseline="recovery"), "change") == approx([-1.2, 2, 0])
     Period.objects.update(kind="other")
-    assert found(study).options.baseline == "Rest"
+    assert column(rows(study, "periods"), "change") == approx([0, 3.2, 1.2])
 
 
 def test_a_step_is_set_against_the_baseline_or_the_minute_before_its_drug(study, owner):
@@ -177,7 +177,7 @@ def test_the_end_of_a_period_can_stand_for_it(study, owner, window, hr_bpm):
 def test_flow_and_resistance_under_a_drug_follow_the_simulated_truth(study, recording, analysis, owner):
     infuse(recording, "dobutamine", (10, 60, 180))
     calibrated(analysis, "fused", by=owner)
-    before, during = rows(study, "steps", window="last_minute")
+    before, during = rows(study, "steps", method="", window="last_minute")
     truth = [simulated().mean_co_l_min(*span_s) for span_s in ((0, 60), (120, 180))]
     assert truth[1] > 1.15 * truth[0]
     assert [before["beside_co"], during["beside_co"]] == approx(truth, rel=0.02)
@@ -189,18 +189,18 @@ def test_a_pacing_step_from_lv_pressure_alone_takes_fifteen_clean_beats(study, s
     recording = analysed(subject, pressure_csv(("lv",)), owner)
     for name, start_s, end_s in (("AV 80", 10, 50), ("AV 120", 130, 170), ("Too brief", 171, 174)):
         Period.objects.create(recording=recording, name=name, kind="pacing", start_s=start_s, end_s=end_s)
-    steps = rows(study, "periods", window="runs")
+    steps = rows(study, "periods", method="", window="runs")
     assert column(steps, "beats") == [15, 15, 0]
     assert steps[1]["co"] > steps[0]["co"]
     assert steps[0]["lvp"] > 100 and "map" not in steps[0]
-    assert "1 of 3" in Captions(found(study, window="runs")).cautions[0]
+    assert "1 of 3" in Captions(found(study, method="", window="runs")).cautions[0]
 
 
 def test_a_rat_is_given_in_millilitres(study, owner):
     Subject.objects.create(study=study, code="R1", species="rat")
     recording = volunteer(study, owner, "R1", [(40, 400)] * 3)
     calibrated(recording.analyses.get(), "herd", by=owner)
-    (table,) = tables_of(found(study), ["periods"])
+    (table,) = tables_of(found(study, "herd"), ["periods"])
     assert "CO (mL/min)" in [each.heading for each in table.columns]
     assert rows_in(table)[0]["co"] == approx(1000 * 0.075 * 400)
 
