@@ -33,8 +33,11 @@ class Declared(NamedTuple):
 
 def declared(options: Any) -> dict[str, Declared]:
     """The fields of a dataclass of options, by name."""
-    annotated = {each.name: (*get_args(each.type), each.default) for each in fields(options)}
-    return {name: Declared(kind, default, option) for name, (kind, option, default) in annotated.items()}
+    found = {}
+    for each in fields(options):
+        kind, option = get_args(each.type)
+        found[each.name] = Declared(kind, each.default, option)
+    return found
 
 
 def fill_in(

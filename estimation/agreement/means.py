@@ -61,7 +61,7 @@ def pooled_spans(recordings: Sequence[dict[str, Any]], quantities: Sequence[str]
 
     A mean that a recording lacks is NaN. Names that differ only in case, such as "Rest" and "rest", are one.
     """
-    parts = [each | {"part": number} for number, each in enumerate(recordings)]
+    parts: list[dict[str, Any]] = [each | {"part": number} for number, each in enumerate(recordings)]
     names = dict.fromkeys([*(name for part in parts for name in part), *quantities])
     spans = pd.DataFrame(
         {

@@ -72,7 +72,8 @@ class Captions:
         if codes := rates["subject"][rates["value"].notna() & rates["baseline"].isna()].unique().tolist():
             yield f"No baseline value, and so no change, for: {_some(codes)}."
         if assumed := self._responses.found.assumed_baselines:
-            which = [f"“{name}” for {_some(codes)}" for name, codes in assumed.items()]
+            has_several = self._responses.subject_count > 1
+            which = [f"“{name}”" + f" for {_some(codes)}" * has_several for name, codes in assumed.items()]
             yield f"No period is marked as the baseline, so the first stands for it: {_some(which, '; ')}."
         if len({each.species for each in analyses}) > 1:
             yield "Several species are pooled. Changes in percent compare them more fairly than means do."

@@ -75,7 +75,7 @@ def test_with_no_baseline_marked_the_first_period_is_taken_everywhere(study, own
     assert items(api, study, "responses/periods?method=hill&scale=relative").co_pct.iloc[-1] == approx(120)
     for name in ("trends", "recording_report"):
         assert "the first period, “Supine”" in page(as_owner, name, recording).text
-    assert "the first stands for it: “Supine” for V1" in page(as_owner, "study_responses", study).text
+    assert "the first stands for it: “Supine”." in page(as_owner, "study_responses", study).text
 
 
 def test_with_only_an_infusion_the_minute_before_it_is_taken_everywhere(study, owner, api):

@@ -17,7 +17,7 @@ print(study.get_absolute_url())
 
 @pytest.mark.browser
 def test_options_go_from_the_responses_to_a_report_that_fits_the_page(live, page):
-    page.goto(f"{live.python(STUDY)}responses/")
+    page.goto(f"{live.python(STUDY)}responses/?method=hill")
     with page.expect_navigation():
         page.get_by_label("Plot", exact=True).select_option("change")
     assert drawn_figures(page)[0]["data"][-2]["y"] == pytest.approx([0, 2.7, 0])  # 0.002 × 45 × 30

@@ -23,7 +23,8 @@ def test_every_table_is_a_csv_and_an_excel_file(as_owner, cohort):
     files = {}
     for key in TABLES:
         text, book = (
-            as_owner.get(address(cohort, export=key, format=kind)).getvalue() for kind in ("csv", "xlsx")
+            as_owner.get(address(cohort, method="hill", export=key, format=kind)).getvalue()
+            for kind in ("csv", "xlsx")
         )
         files[key] = list(csv.DictReader(io.StringIO(text.decode("utf-8-sig"))))
         assert (
@@ -59,7 +60,7 @@ def test_each_menu_takes_effect(as_owner, study, rested, owner):
 def test_a_spoilt_address_falls_back(as_owner, rested):
     query = {"method": "x", "scale": "y", "quantity": "ci", "window": "9", "baseline": "z", "export": "gone"}
     page = as_owner.get(reverse("recording_responses", args=[rested.pk], query=query))
-    assert "8.00" in page.text
+    assert page.context["responses"].options.method == "fused" and "Standing" in page.text
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def test_every_published_method_and_kind_of_limits_has_its_reference():
 def test_the_results_are_those_of_the_readings(as_owner, study, owner):
     for number, pulse_mmhg in enumerate((40, 50, 60), start=1):
         volunteer(study, owner, f"V{number}", [(pulse_mmhg, 60), (pulse_mmhg, 90)] * 2, age_years=20 + number)
-    read = Read(as_owner, study, pairing="period", period="rest")
+    read = Read(as_owner, study, method="hill", pairing="period", period="rest")
     # Hill's formula gives 4.8, 6.0 and 7.2 L/min at rest, and the device 4.5.
     assert "Over 3 pairs from 3 subjects, the bias was 1.50 L/min" in read.text
     assert "limits of agreement of −0.85 to 3.85 L/min" in read.text
@@ -128,10 +128,16 @@ def test_what_differs_between_recordings_is_told(as_owner, study, owner):
 
 def test_a_part_that_is_left_out_leaves_the_methods_too(as_owner, study, owner):
     volunteer(study, owner, "V1", MINUTES)
-    read = Read(as_owner, study, parts="responses", **{"responses-window": "last_half", "window": "runs"})
+    read = Read(
+        as_owner,
+        study,
+        method="hill",
+        parts="responses",
+        **{"responses-window": "last_half", "window": "runs"},
+    )
     assert "second half of each period" in read.methods and "RMSNE" not in read.methods
     assert [citation.split()[0] for citation in read.report.references] == ["Hill"]
-    assert list(Read(as_owner, study, chosen="").report.parts) == [
+    assert list(Read(as_owner, study, method="hill", chosen="").report.parts) == [
         "subjects",
         "beats",
         "estimators",
@@ -193,5 +199,5 @@ def test_the_methods_name_no_test_or_index_that_the_results_lack(as_owner, study
     assert "doses" in read.tables and not re.search("Welch|cardiac index", read.methods)
     for subject in study.subjects.all():
         Period.objects.create(recording=subject.recordings.get(), name="Rest", start_s=0, end_s=60)
-    read = Read(as_owner, study)
+    read = Read(as_owner, study, method="hill")
     assert "Welch" in read.methods and "cardiac index" in read.methods
