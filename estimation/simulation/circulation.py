@@ -111,7 +111,8 @@ def circulate(tree: Tree, controls: Controls, step_s: float, keep_every: int, si
         truth[beat, 4] += venous * step_s
         if step % keep_every == 0:
             sample = step // keep_every
-            signals[0, sample] = ventricle - loss * flow
+            # Backflow is left out: its sudden end would be a step, steeper than relaxation itself.
+            signals[0, sample] = ventricle - loss * max(flow, 0.0)
             for site in range(3):
                 signals[1 + site, sample] = pressure[tree.site_piece[site]]
             signals[4, sample] = venous
