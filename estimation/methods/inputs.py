@@ -8,6 +8,7 @@ import pandas as pd
 from estimation.arrays import FloatArray
 from estimation.beats import flag_names
 from estimation.beats.beats import Beats, Wave
+from estimation.methods.reasons import SkipReason
 from estimation.settings import Settings
 
 
@@ -55,10 +56,13 @@ def wave_of(beats: Beats) -> Wave:
 class Need:
     what: str  # follows "needs"
     is_met: Callable[[Inputs], bool]
+    reason: SkipReason = SkipReason.OTHER
 
 
-ARTERIAL_PRESSURE = Need("arterial pressure", lambda inputs: inputs.is_arterial)
+ARTERIAL_PRESSURE = Need("arterial pressure", lambda inputs: inputs.is_arterial, SkipReason.ARTERIAL_PRESSURE)
 ARTERIAL_WAVEFORM = Need(
-    "an arterial waveform", lambda inputs: inputs.is_arterial and inputs.beats.wave is not None
+    "an arterial waveform",
+    lambda inputs: inputs.is_arterial and inputs.beats.wave is not None,
+    SkipReason.ARTERIAL_WAVEFORM,
 )
-LV_WAVEFORM = Need("left ventricular pressure", lambda inputs: inputs.lv is not None)
+LV_WAVEFORM = Need("left ventricular pressure", lambda inputs: inputs.lv is not None, SkipReason.LV_PRESSURE)
