@@ -6,6 +6,7 @@ from typing import NamedTuple
 from numba import njit
 
 from estimation.methods.method import CannotRunError, Parameter
+from estimation.methods.reasons import SkipReason
 from estimation.settings import Settings
 
 LENGTH_CM = 80.0
@@ -55,7 +56,8 @@ def aorta_for(
     if settings.species != "human":
         if not human_constants:
             raise CannotRunError(
-                "needs human constants to be chosen for an animal (parameter human_constants)"
+                "needs human constants to be chosen for an animal (parameter human_constants)",
+                SkipReason.HUMAN_CONSTANTS,
             )
         sex = settings.sex or "male"
         warning = (
@@ -64,7 +66,7 @@ def aorta_for(
         )
         return human_aorta(human_age_years, sex), (warning,)
     if settings.age_years is None or settings.sex is None:
-        raise CannotRunError("needs age and sex")
+        raise CannotRunError("needs age and sex", SkipReason.AGE_AND_SEX)
     aorta = human_aorta(float(settings.age_years), settings.sex)
     if settings.age_years < _ADULT_YEARS:
         return aorta, ("Modelflow's constants are those of adults. Calibrate it before use in a child.",)

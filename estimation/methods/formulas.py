@@ -39,6 +39,8 @@ HERD = Method(
     estimate=herd,
     raw_unit="mmHg/min",
     needs=(ARTERIAL_PRESSURE,),
+    fails="Fails when arterial compliance or the shape of the pulse changes, as with vasoactive drugs.",
+    suits=lambda facts: facts.is_arterial and not facts.is_human,
 )
 MEAN_PRESSURE = Method(
     name="mean_pressure",
@@ -49,6 +51,7 @@ MEAN_PRESSURE = Method(
     estimate=mean_pressure,
     raw_unit="mmHg",
     needs=(ARTERIAL_PRESSURE,),
+    fails="Fails whenever resistance changes: it takes a vasoconstrictor for a rise in flow.",
 )
 MODIFIED_MEAN_PRESSURE = Method(
     name="modified_mean_pressure",
@@ -59,6 +62,8 @@ MODIFIED_MEAN_PRESSURE = Method(
     estimate=modified_mean_pressure,
     raw_unit="mmHg/min",
     needs=(ARTERIAL_PRESSURE,),
+    fails="Fails when resistance changes, and takes a faster heart for more flow even as stroke volume "
+    "falls.",
 )
 STATIC_WINDKESSEL = Method(
     name="static_windkessel",
@@ -70,6 +75,8 @@ STATIC_WINDKESSEL = Method(
     estimate=static_windkessel,
     raw_unit="mmHg/min",
     needs=(ARTERIAL_PRESSURE,),
+    fails="Fails when arterial stiffness or wave reflection changes, and can miss the fall in flow in "
+    "bleeding.",
 )
 LILJESTRAND = Method(
     name="liljestrand",
@@ -81,4 +88,6 @@ LILJESTRAND = Method(
     estimate=liljestrand,
     raw_unit="1/min",
     needs=(ARTERIAL_PRESSURE,),
+    fails="Fails when pressure falls far: in a bled pig it reported that flow had more than doubled.",
+    suits=lambda facts: facts.is_arterial and facts.is_human,
 )

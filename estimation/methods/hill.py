@@ -20,6 +20,14 @@ HILL = Method(
     estimate=hill,
     raw_unit="L/min",
     needs=(ARTERIAL_PRESSURE,),
+    fails="Fails in stiff arteries, overstates changes during tasks, and can miss the fall in flow in "
+    "bleeding.",
+    uncalibrated_error="Uncalibrated, with k = 2, it gave a median of 1.1 times the Doppler cardiac "
+    "output on 79 resting carotid waves of hypertensive adults (0.6 to 2.1 times in nine of ten), and 1.5 "
+    "times over the age of 60.",
+    suits=lambda facts: (
+        facts.is_arterial and facts.is_human and (facts.rows == "table" or facts.site == "finger")
+    ),
     parameters=(
         Parameter(
             "k_ml_mmhg",

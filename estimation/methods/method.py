@@ -6,11 +6,17 @@ from typing import Any
 
 from estimation.arrays import FloatArray
 from estimation.methods.inputs import Inputs, Need
+from estimation.methods.reasons import SkipReason
+from estimation.methods.suitability import RecordingFacts
 from estimation.settings import ParameterValue
 
 
 class CannotRunError(Exception):
     """A method found, once under way, that it has no estimate to give. The message starts with "needs"."""
+
+    def __init__(self, message: str, reason: SkipReason = SkipReason.OTHER) -> None:
+        super().__init__(message)
+        self.reason = reason
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,7 @@ class Parameter:
     choices: tuple[str, ...] = ()
     help: str = ""
     odd: bool = False
+    at_most: str = ""  # the name of a parameter that it may not exceed
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,11 @@ class Method:
     parameters: tuple[Parameter, ...] = ()
     columns: tuple[Column, ...] = ()
     dash: str = "solid"  # a Plotly line style, which parts the darkest colours where lines are thin
+    fails: str = ""  # one sentence on when
+    uncalibrated_error: str = ""  # one sentence on how far its own scale is from the truth, if it has one
+    suits: Callable[[RecordingFacts], bool] = lambda facts: (
+        False
+    )  # whether a menu puts it among the first few
 
     @property
     def raw_column(self) -> str:
@@ -76,3 +88,9 @@ class Method:
 
     def unmet_need(self, inputs: Inputs) -> str | None:
         return next((f"needs {need.what}" for need in self.needs if not need.is_met(inputs)), None)
+
+    def check_needs(self, inputs: Inputs) -> None:
+        """Raise `CannotRunError` for the first need that is not met."""
+        for need in self.needs:
+            if not need.is_met(inputs):
+                raise CannotRunError(f"needs {need.what}", need.reason)

@@ -17,6 +17,7 @@ from estimation.methods.aorta import (
 )
 from estimation.methods.circuit import charge, integral, step_weights
 from estimation.methods.inputs import ARTERIAL_WAVEFORM, Inputs, wave_of
+from estimation.methods.irregularity import irregular_rhythm_warning
 from estimation.methods.method import Column, Estimate, Method, Parameter
 from estimation.methods.windows import follows_on
 
@@ -37,6 +38,9 @@ class Ejections(NamedTuple):
 def modelflow(inputs: Inputs, *, pressure: str, human_constants: bool, human_age_years: float) -> Estimate:
     aorta, warnings = aorta_for(inputs.settings, human_constants, human_age_years)
     found = ejections(inputs.beats, aorta, each_sample=pressure == "sample")
+    if pressure == "mean":  # a long diastole lowers the mean, and with it the Z0 of the systole before
+        remedy = "Use means over many beats, or set its parameter pressure to sample."
+        warnings += irregular_rhythm_warning(inputs.beats, inputs.beats.onset_s, "Modelflow", remedy)
     return Estimate(found.model_sv_ml * inputs.beats.hr_bpm / 1000, found._asdict(), warnings=warnings)
 
 
@@ -148,6 +152,12 @@ MODELFLOW = Method(
     estimate=modelflow,
     raw_unit="L/min",
     needs=(ARTERIAL_WAVEFORM,),
+    fails="Fails beat by beat in an irregular rhythm, and can report a rise in flow when bleeding "
+    "lowers the pressure.",
+    uncalibrated_error="Uncalibrated, with its default parameters, it gave a median of 0.39 of the Doppler "
+    "cardiac output on 79 resting carotid waves of hypertensive adults (0.2 to 0.8 in nine of ten), and "
+    "less the older they were.",
+    suits=lambda facts: facts.rows == "waveform" and facts.is_human,
     parameters=(
         Parameter(
             "pressure",

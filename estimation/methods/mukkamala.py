@@ -10,6 +10,7 @@ from estimation.beats.beats import Beats
 from estimation.methods import arx
 from estimation.methods.inputs import ARTERIAL_WAVEFORM, Inputs, wave_of
 from estimation.methods.method import CannotRunError, Column, Estimate, Method, Parameter
+from estimation.methods.reasons import SkipReason
 from estimation.methods.windows import follows_on, segment_bounds
 from estimation.species import get_species
 
@@ -48,14 +49,12 @@ def mukkamala(
         fitted_s[rows] = terms / rate_hz
         if terms / rate_hz >= least_s:
             tau[rows], order[rows] = arx.time_constant(
-                products,
-                terms,
-                min(lowest_order, highest_order),
-                tail_start,
-                tail_start + tail_length,
+                products, terms, lowest_order, tail_start, tail_start + tail_length
             )
     if not (fitted_s >= least_s).any():
-        raise CannotRunError(f"needs {least_s:.3g} s of usable beats with no gap in the recording")
+        raise CannotRunError(
+            f"needs {least_s:.3g} s of usable beats with no gap in the recording", SkipReason.LONGER_STRETCH
+        )
     tau_s = tau / rate_hz
     internals = {"tau_s": tau_s, "order": order, "fitted_s": fitted_s}
     return Estimate(60 * beats.map_mmhg / tau_s, internals, findings={"longest_fit_s": float(fitted_s.max())})
@@ -107,6 +106,7 @@ MUKKAMALA = Method(
     estimate=mukkamala,
     raw_unit="mmHg/min",
     needs=(ARTERIAL_WAVEFORM,),
+    fails="Fails on changes briefer than its window of six minutes, and on short or broken recordings.",
     parameters=(
         Parameter(
             "window_s",
@@ -147,6 +147,7 @@ MUKKAMALA = Method(
             1,
             50,
             help="The order is chosen by minimum description length.",
+            at_most="highest_order",
         ),
         Parameter(
             "highest_order",

@@ -20,8 +20,13 @@ _SWITCH = {
 }
 
 
-def check_parameters(method: Method, given: Mapping[str, ParameterValue]) -> dict[str, ParameterValue]:
-    """Every parameter of the method, typed, with its default where none is given. Text is converted."""
+def check_parameters(
+    method: Method, given: Mapping[str, ParameterValue], *, together: bool = True
+) -> dict[str, ParameterValue]:
+    """Every parameter of the method, typed, with its default where none is given. Text is converted.
+
+    Without `together`, values that contradict each other pass: for one field of a form, or stored values.
+    """
     if not isinstance(given, Mapping):
         raise InputError(f"Give the parameters of {method.name} as a mapping from name to value.")
     known = [parameter.name for parameter in method.parameters]
@@ -29,10 +34,23 @@ def check_parameters(method: Method, given: Mapping[str, ParameterValue]) -> dic
         if name not in known:
             choices = f"Choose from: {', '.join(known)}." if known else "It has none."
             raise InputError(f"{method.name} has no parameter “{name}”. {choices}")
-    return {
+    values = {
         parameter.name: _checked(method, parameter, given.get(parameter.name))
         for parameter in method.parameters
     }
+    if together:
+        _check_together(method, values)
+    return values
+
+
+def _check_together(method: Method, values: Mapping[str, ParameterValue]) -> None:
+    for parameter in method.parameters:
+        value, ceiling = values[parameter.name], values.get(parameter.at_most)
+        if isinstance(value, int | float) and isinstance(ceiling, int | float) and value > ceiling:
+            raise InputError(
+                f"{method.name}: {parameter.name}, {value:g}, is above {parameter.at_most}, {ceiling:g}. "
+                "Lower the first or raise the second."
+            )
 
 
 def allowed_values(parameter: Parameter) -> str:

@@ -43,6 +43,9 @@ PARLIKAR = Method(
     estimate=parlikar,
     raw_unit="mmHg/min",
     needs=(ARTERIAL_PRESSURE,),
+    fails="Fails when arterial compliance changes with pressure or drugs, and smears changes briefer "
+    "than its window.",
+    suits=lambda facts: facts.rows == "waveform",
     parameters=(
         Parameter(
             "alpha",

@@ -13,6 +13,7 @@ from estimation.methods import (
     windkessel3,
 )
 from estimation.methods.method import Method
+from estimation.methods.suitability import RecordingFacts
 
 METHODS: dict[str, Method] = {
     method.name: method
@@ -42,3 +43,8 @@ def get_method(name: str) -> Method:
     if name not in METHODS:
         raise InputError(f"There is no method “{name}”. Choose from: {', '.join(METHODS)}.")
     return METHODS[name]
+
+
+def suited_methods(facts: RecordingFacts) -> list[str]:
+    """The names of the few methods that were made for such a recording, in the table's order."""
+    return [name for name, method in METHODS.items() if method.suits(facts)]

@@ -79,6 +79,8 @@ SYSTOLIC_AREA = Method(
     estimate=systolic_area,
     raw_unit="mmHg·s/min",
     needs=(ARTERIAL_WAVEFORM,),
+    fails="Fails when aortic impedance or wave reflection changes, and where the end of systole does "
+    "not show.",
     columns=(Column("area_mmhg_s", "Systolic area", "mmHg·s"),),
 )
 KOUCHOUKOS = Method(
@@ -90,6 +92,7 @@ KOUCHOUKOS = Method(
     estimate=kouchoukos,
     raw_unit="mmHg·s/min",
     needs=(ARTERIAL_WAVEFORM,),
+    fails="Fails as systolic area does, and magnifies an error in the end of systole when the heart is fast.",
 )
 WESSELING_CZ = Method(
     name="wesseling_cz",
@@ -100,6 +103,7 @@ WESSELING_CZ = Method(
     estimate=wesseling_cz,
     raw_unit="arbitrary",
     needs=(ARTERIAL_WAVEFORM,),
+    fails="Fails in animals, since its constants are human, and can miss the fall in flow in bleeding.",
 )
 PULSE_POWER = Method(
     name="pulse_power",
@@ -111,6 +115,7 @@ PULSE_POWER = Method(
     estimate=pulse_power,
     raw_unit="mmHg/min",
     needs=(ARTERIAL_WAVEFORM,),
+    fails="Fails when arterial stiffness changes, and can report a rise in flow in bleeding.",
     columns=(Column("sd_mmhg", "Standard deviation of pressure", "mmHg"),),
 )
 RC_DECAY = Method(
@@ -123,5 +128,7 @@ RC_DECAY = Method(
     estimate=rc_decay,
     raw_unit="mmHg/min",
     needs=(ARTERIAL_PRESSURE,),
+    fails="Fails when wave reflection or a ringing line moves systolic pressure, and can miss the fall "
+    "in flow in bleeding.",
     columns=(Column("tau_s", "Time constant", "s"),),
 )

@@ -12,10 +12,7 @@ from estimation.species import get_species
 _LOWEST_ZC_S = 0.03  # at a time scale of 1; about a third of an adult's
 _PAPER_CUTOFF_HZ = 7.0
 _PAPER_HR_BPM = 100.0  # the paper's minute holds about this many beats
-_ILL_FITTING = (
-    "The three-element Windkessel fits this wave poorly: in many beats ZC is at its lower limit. "
-    "The method was made for femoral pressure."
-)
+_ILL_FITTING = "The three-element Windkessel fits this wave poorly: in many beats ZC is at its lower limit."
 
 
 def windkessel3(inputs: Inputs, *, cutoff_hz: float | None, cvp_mmhg: float) -> Estimate:
@@ -31,8 +28,8 @@ def windkessel3(inputs: Inputs, *, cutoff_hz: float | None, cvp_mmhg: float) -> 
     lowest_zc = _LOWEST_ZC_S * get_species(inputs.settings.species).time_scale * wave.rate_hz
     fitted = fit_beats(np.asarray(wave.pressure_mmhg), marks, beats.usable, venous_mmhg, smoothing, lowest_zc)
     rc_s, zc_s, excess_mmhg_s = fitted / wave.rate_hz
-    if np.mean(zc_s[beats.usable] <= 1.001 * lowest_zc / wave.rate_hz) > 0.25:
-        warnings += (_ILL_FITTING,)
+    fits_poorly = np.mean(zc_s[beats.usable] <= 1.001 * lowest_zc / wave.rate_hz) > 0.25
+    warnings += _fit_warning(inputs.site, bool(fits_poorly))
     internals = {
         "rc_s": rc_s,
         "zc_s": zc_s,
@@ -43,6 +40,17 @@ def windkessel3(inputs: Inputs, *, cutoff_hz: float | None, cvp_mmhg: float) -> 
     return Estimate(
         beats.hr_bpm * excess_mmhg_s, internals, {"cutoff_hz": cutoff_hz}, {"cvp_source": source}, warnings
     )
+
+
+def _fit_warning(site: str | None, fits_poorly: bool) -> tuple[str, ...]:
+    """One warning at most, since a wave from another artery is the usual cause of a poor fit."""
+    if site in (None, "femoral"):
+        return (f"{_ILL_FITTING} The method was made for femoral pressure.",) if fits_poorly else ()
+    elsewhere = (
+        f"was made for femoral pressure, and this is {site} pressure. Away from the femoral artery, a change "
+        "in the shape of the pulse can pass for a large change in flow. Prefer another method."
+    )
+    return (f"{_ILL_FITTING} It {elsewhere}" if fits_poorly else f"The three-element Windkessel {elsewhere}",)
 
 
 def _venous_mmhg(inputs: Inputs, stated_mmhg: float) -> tuple[FloatArray, str, tuple[str, ...]]:
@@ -71,6 +79,8 @@ WINDKESSEL3 = Method(
     estimate=windkessel3,
     raw_unit="mmHg·s/min",
     needs=(ARTERIAL_WAVEFORM,),
+    fails="Fails away from the femoral artery, and when wave reflection or the damping of the line changes.",
+    suits=lambda facts: facts.rows == "waveform" and facts.site == "femoral",
     parameters=(
         Parameter(
             "cutoff_hz",
