@@ -22,6 +22,8 @@ from estimation.formats.recording import Recording
 from estimation.methods import METHODS
 from estimation.methods.inputs import Inputs
 from estimation.methods.method import CannotRunError, Estimate, Method
+from estimation.methods.reasons import SkipReason
+from estimation.methods.remarks import remarks
 from estimation.progress import Progress, part_of, silent
 from estimation.settings import ParameterValue, Settings
 from estimation.species import get_species
@@ -66,19 +68,20 @@ def analyse_recording(
 def analyse_inputs(inputs: Inputs, recording: Recording, progress: Progress = silent) -> AnalysisResult:
     chosen = check_settings(inputs.settings)
     columns = _beat_columns(inputs, recording)
-    estimates, skipped = {}, {}
+    estimates, skipped, reasons = {}, {}, {}
     for done, name in enumerate(chosen):
         progress(done / len(chosen))
         try:
             estimates[name] = _run(METHODS[name], inputs, chosen[name])
-        except CannotRunError as reason:
-            skipped[name] = str(reason)
+        except CannotRunError as error:
+            skipped[name], reasons[name] = str(error), error.reason
     if not estimates:
         raise InputError(f"No method can run: {_reasons(skipped)}.")
     for name, estimate in estimates.items():
         columns |= _method_columns(METHODS[name], estimate, inputs)
     findings = _line_findings(inputs, recording)
     findings |= {name: each.findings for name, each in estimates.items() if each.findings}
+    findings |= remarks(estimates, reasons, inputs.settings.species)
     warnings = _beat_warnings(inputs, recording) + [
         text for each in estimates.values() for text in each.warnings
     ]
@@ -90,14 +93,13 @@ def analyse_inputs(inputs: Inputs, recording: Recording, progress: Progress = si
 
 
 def _run(method: Method, inputs: Inputs, parameters: dict[str, ParameterValue]) -> Estimate:
-    if reason := method.unmet_need(inputs):
-        raise CannotRunError(reason)
+    method.check_needs(inputs)
     # Bad beats hold zeros and NaN, and whatever comes of them is dropped.
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         estimate = method.estimate(inputs, **parameters)
     unfitted = 1 - np.mean(estimate.raw[inputs.beats.usable] > 0)
     if unfitted == 1:
-        raise CannotRunError("needs beats that its model fits, and found none")
+        raise CannotRunError("needs beats that its model fits, and found none", SkipReason.FITTING_BEATS)
     if unfitted < _NOTABLE_SHARE:
         return estimate
     warning = f"{method.title} gave no estimate for {unfitted:.0%} of the usable beats."
