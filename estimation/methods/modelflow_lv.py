@@ -5,33 +5,40 @@ from typing import Any
 import numpy as np
 
 from estimation.arrays import FloatArray
-from estimation.methods.aorta import ANIMAL_PARAMETERS, aorta_for
+from estimation.beats.beats import Beats
+from estimation.methods.anchor_warnings import end_systole_warnings, knee_warnings, unsteady_warning
+from estimation.methods.anchors import find_anchors
+from estimation.methods.aorta import ANIMAL_PARAMETERS, Aorta, aorta_for
 from estimation.methods.inputs import LV_WAVEFORM, Inputs
 from estimation.methods.method import CannotRunError, Column, Estimate, Method, Parameter
 from estimation.methods.modelflow import ejections
 from estimation.methods.rao import choose_rao, matching_beats
-from estimation.methods.valve import HIGHEST_KNEE, Valve, valve_ejections
+from estimation.methods.reasons import SkipReason
+from estimation.methods.valve import Valve, valve_ejections
 from estimation.species import get_species
-
-_NO_KNEE = (
-    "The upstroke of LV pressure does not show where the aortic valve opens, as when a catheter overshoots. "
-    f"It was taken to open at {HIGHEST_KNEE:.0%} of peak pressure, so Modelflow from LV pressure is doubtful."
-)
 
 
 def modelflow_lv(
     inputs: Inputs, *, rao_mmhg_s_l: float | None, anchor: str, human_constants: bool, human_age_years: float
 ) -> Estimate:
+    """The flow in L/min, uncalibrated, that LV pressure drives through the valve into Modelflow's circuit."""
     lv, beats = inputs.lv, inputs.beats
     aorta, warnings = aorta_for(inputs.settings, human_constants, human_age_years)
     if lv is None or not lv.usable.any():
-        raise CannotRunError("needs usable beats of left ventricular pressure")
+        raise CannotRunError("needs usable beats of left ventricular pressure", SkipReason.USABLE_LV_BEATS)
     rao = choose_rao(inputs, lv, aorta, rao_mmhg_s_l)
     valve = Valve(rao.used / 1000, from_knee=anchor == "opening")
-    found = valve_ejections(lv, aorta, valve, get_species(inputs.settings.species).time_scale)
-    if valve.from_knee and np.mean((found.knee_mmhg > 0.999 * HIGHEST_KNEE * lv.sap_mmhg)[lv.usable]) > 0.5:
-        warnings += (_NO_KNEE,)
+    anchors = find_anchors(lv, get_species(inputs.settings.species).time_scale)
+    steady = anchors.steady(lv, valve.from_knee)
+    found = valve_ejections(lv, aorta, valve, anchors)
+    # Resistance is taken from mean aortic pressure, which the published anchor puts far too low.
+    by_knee = (
+        found if valve.from_knee else valve_ejections(lv, aorta, valve._replace(from_knee=True), anchors)
+    )
     internals = found._asdict() | {
+        "model_sv_ml": np.where(steady, found.model_sv_ml, np.nan),
+        "map_mmhg": by_knee.map_mmhg,
+        "knee_mmhg": np.where(anchors.has_knee, anchors.knee_mmhg, np.nan),
         "onset_s": lv.onset_s,
         "period_s": lv.period_s,
         "closure_s": lv.end_systole_s,
@@ -45,12 +52,28 @@ def modelflow_lv(
     if inputs.is_arterial:
         match = matching_beats(beats, lv)
         internals = {name: np.where(match >= 0, values[match], np.nan) for name, values in internals.items()}
-        notch_s = beats.onset_s + ejections(beats, aorta).ejection_s
-        opening_s = np.where(beats.usable, internals["opening_s"], np.nan)
-        findings["end_diastole_error_ms"] = _summary_ms(beats.onset_s - opening_s)
-        findings["end_systole_error_ms"] = _summary_ms((notch_s - internals["closure_s"])[opening_s > 0])
+        findings |= _against_arterial(beats, aorta, internals)
+    times_arterial = findings.get("times_arterial_modelflow")
+    if valve.from_knee:
+        warnings += knee_warnings(inputs, lv, anchors.knee_mmhg, times_arterial)
+    else:
+        warnings += end_systole_warnings(lv, found.opening_mmhg, anchors.knee_mmhg, times_arterial)
+    warnings += unsteady_warning(lv, steady)
     raw = 0.06 * internals["model_sv_ml"] / beats.period_s
     return Estimate(raw, internals, {"rao_mmhg_s_l": rao.used}, findings, warnings + rao.warnings)
+
+
+def _against_arterial(beats: Beats, aorta: Aorta, internals: dict[str, FloatArray]) -> dict[str, Any]:
+    """The paper's timing errors, and the ratio of stroke volumes, against the arterial Modelflow."""
+    arterial = ejections(beats, aorta)
+    notch_s = beats.onset_s + arterial.ejection_s
+    opening_s = np.where(beats.usable, internals["opening_s"], np.nan)
+    ratio = internals["model_sv_ml"] / arterial.model_sv_ml
+    return {
+        "end_diastole_error_ms": _summary_ms(beats.onset_s - opening_s),
+        "end_systole_error_ms": _summary_ms((notch_s - internals["closure_s"])[opening_s > 0]),
+        "times_arterial_modelflow": float(np.median(ratio[ratio > 0])) if (ratio > 0).any() else None,
+    }
 
 
 def _summary_ms(error_s: FloatArray) -> dict[str, float] | None:
@@ -71,6 +94,11 @@ MODELFLOW_LV = Method(
     estimate=modelflow_lv,
     raw_unit="L/min",
     needs=(LV_WAVEFORM,),
+    fails="Fails when resistance changes, since by default it takes a rise in LV pressure for a rise in "
+    "flow, and with aortic or mitral valve disease.",
+    uncalibrated_error="Uncalibrated, it has not been checked in people: in living pigs it gave 2 to 7 times "
+    "Modelflow from aortic pressure, or 0.2 to 1.4 times with the anchor at the opening.",
+    suits=lambda facts: facts.rows == "lv" or facts.has_lv,
     parameters=(
         Parameter(
             "rao_mmhg_s_l",
@@ -86,21 +114,24 @@ MODELFLOW_LV = Method(
             "anchor",
             "Aortic pressure meets LV pressure at",
             str,
-            "opening",
+            "end_systole",
             choices=("opening", "end_systole"),
-            help="The knee of the upstroke, or the steepest fall as published, which can read far too high.",
+            help="The steepest fall, as published, is steadier but must be calibrated. The opening, at the "
+            "knee of the upstroke, needs a wave that shows one.",
         ),
         *ANIMAL_PARAMETERS,
     ),
     columns=(
         Column("model_sv_ml", "Uncalibrated stroke volume", "mL"),
         Column("opening_s", "Time at which the modelled valve opens", "s"),
+        Column("opening_mmhg", "Pressure at which the modelled valve opens", "mmHg"),
         Column("knee_mmhg", "Pressure at the knee of the upstroke", "mmHg"),
-        Column("map_mmhg", "Simulated mean aortic pressure", "mmHg"),
+        Column("map_mmhg", "Simulated mean aortic pressure, by the knee", "mmHg"),
         Column("z0_mmhg_s_ml", "Characteristic impedance Z0", "mmHg·s/mL"),
         Column("cw_ml_mmhg", "Compliance Cw", "mL/mmHg"),
         Column("rp_mmhg_s_ml", "Peripheral resistance Rp", "mmHg·s/mL"),
         Column("start_mmhg", "Simulated aortic pressure at the LV beat's onset", "mmHg"),
+        Column("closure_mmhg", "Simulated aortic pressure as diastole starts", "mmHg"),
         Column("onset_s", "Onset of the LV beat", "s"),
         Column("period_s", "Period of the LV beat", "s"),
         Column("closure_s", "Time of the steepest fall of LV pressure", "s"),

@@ -15,10 +15,9 @@ from estimation.beats.working import at_working_rate, runs_of, working_rate_hz
 from estimation.channel import Channel, Role, Segment
 from estimation.methods.aorta import aorta_for
 from estimation.methods.modelflow import MODELFLOW, beat_flow
-from estimation.methods.modelflow_lv import MODELFLOW_LV
 from estimation.methods.parameters import check_parameters
 from estimation.methods.reservoir import filtered_beat, low_pass, reservoir_of
-from estimation.methods.valve import Valve, valve_beat
+from estimation.methods.valve import valve_beat
 from estimation.progress import silent
 from estimation.settings import Settings
 from estimation.species import get_species
@@ -127,16 +126,17 @@ def _modelflow(pressure: Samples, run: Segment, rows: pd.DataFrame, settings: Se
 
 
 def _modelflow_lv(pressure: Samples, run: Segment, rows: pd.DataFrame, settings: Settings) -> Iterator[Piece]:
-    anchor = check_parameters(MODELFLOW_LV, settings.parameters.get("modelflow_lv", {}))["anchor"]
+    # Release 1.0.0 stored no pressure at closure, and its default anchor was the opening.
+    was_published = settings.parameters.get("modelflow_lv", {}).get("anchor") == "end_systole"
     for row, onset, end in _placed(run, rows, "modelflow_lv_"):
         flow, aortic = np.empty((2, end - onset + 1))
         closure = round((row.modelflow_lv_closure_s - run.start_s) * run.rate_hz) - onset
-        valve = Valve(row.modelflow_lv_rao_mmhg_s_l / 1000, from_knee=anchor == "opening")
+        rao_mmhg_s_ml = row.modelflow_lv_rao_mmhg_s_l / 1000
         elements = (row.modelflow_lv_z0_mmhg_s_ml, row.modelflow_lv_cw_ml_mmhg, row.modelflow_lv_rp_mmhg_s_ml)
         beat = pressure[onset : end + 1]
-        valve_beat(
-            beat, float(run.rate_hz), closure, valve, elements, row.modelflow_lv_start_mmhg, flow, aortic
-        )
+        closure_mmhg = getattr(row, "modelflow_lv_closure_mmhg", beat[closure] if was_published else np.nan)
+        levels_mmhg = (row.modelflow_lv_start_mmhg, float(closure_mmhg))
+        valve_beat(beat, float(run.rate_hz), closure, rao_mmhg_s_ml, elements, levels_mmhg, flow, aortic)
         yield "modelflow_lv_flow_ml_s", onset, flow
         yield "modelflow_lv_aortic_mmhg", onset, aortic
 

@@ -39,6 +39,7 @@ def test_manual_is_in_step_with_the_table(method):
     sections = re.split(r"^## ", MANUAL.read_text(encoding="utf-8"), flags=re.MULTILINE)
     row = f"| `{method.name}` | {method.title} | {method.needs[0].what} | {method.raw_unit} |"
     assert any(row in section for section in sections)
+    assert method.name == "fused" or any(f"| `{method.name}` | {method.fails} |" in each for each in sections)
     (section,) = (each for each in sections if f"`{method.name}`" in each.splitlines()[0])
     for parameter in method.parameters:
         default = (
@@ -75,9 +76,15 @@ def test_text_from_a_form_is_converted():
         ("parlikar", {"alpha": [2]}, "a number from 1 to 5"),
         ("parlikar", {"beat_to_beat": "perhaps"}, "true or false"),
         ("modelflow", {"pressure": "peak"}, "mean or sample"),
+        ("mukkamala", {"lowest_order": 30}, "lowest_order, 30, is above highest_order, 20"),
+        ("mukkamala", {"lowest_order": 9, "highest_order": 8}, "Lower the first or raise the second"),
         ("herd", {"alpha": 2}, "It has none"),
     ],
 )
 def test_bad_parameters_are_refused_with_what_is_allowed(method, given, message):
     with pytest.raises(InputError, match=message):
         check_parameters(METHODS[method], given)
+
+
+def test_one_value_can_be_checked_apart_from_the_others():
+    assert check_parameters(METHODS["mukkamala"], {"lowest_order": 30}, together=False)["lowest_order"] == 30

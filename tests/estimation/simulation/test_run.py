@@ -60,6 +60,13 @@ def test_the_valve_has_the_resistance_that_valsecchi_found():
     assert 4.5 < drop_mmhg[peak] / flow_l_s[peak] < 8.9  # mmHg·s/L, table 1
 
 
+@pytest.mark.parametrize("subject", [Subject(), Subject(age_years=70), Subject("pig")])
+def test_the_ventricle_falls_fastest_where_living_ones_do(subject):
+    lv = one_beat(simulate(replace(STEADY, subject=subject)), "lv")
+    steepest = np.argmin(lv[4:] - lv[:-4]) + 2
+    assert 0.5 < lv[steepest] / lv.max() < 0.67  # twelve records of living pigs have 0.51 to 0.66
+
+
 def test_the_pulse_grows_on_its_way_out_while_the_mean_falls():
     simulated = simulate(STEADY)
     aortic = one_beat(simulated, "aortic")
