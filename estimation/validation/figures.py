@@ -15,11 +15,22 @@ _HEADER = ("Figure", "Value")
 def pacing_table() -> str:
     steps = pacing.score_pacing()
     found = compare(steps["modelflow_lv_l_min"], steps["modelflow_l_min"])
+    by_knee = compare(steps["opening_l_min"], steps["modelflow_l_min"])
     share = steps["modelflow_l_min"] / steps["true_l_min"]
     rows = [
         ("Steps, patients", f"{found.pairs}, {steps['patient'].nunique()}"),
         ("Bias (SD), `modelflow_lv` − `modelflow`", f"{found.bias:.2f} ({found.sd:.2f}) L/min"),
         ("Coefficient of variation (8.4% in the paper's patients)", f"{found.variation_pct:.1f}%"),
+        ('The same with `anchor="opening"`', f"{by_knee.variation_pct:.1f}%"),
+        *(
+            (f"RMSNE against the true flow: {title}", f"{pacing.pacing_rmsne_pct(steps, column):.1f}%")
+            for title, column in (
+                ("no change", None),
+                ("`modelflow`", "modelflow_l_min"),
+                ("`modelflow_lv`", "modelflow_lv_l_min"),
+                ('`modelflow_lv` with `anchor="opening"`', "opening_l_min"),
+            )
+        ),
         ("Uncalibrated `modelflow` as a share of the true flow", f"{share.min():.2f} to {share.max():.2f}"),
     ]
     return table(_HEADER, rows)

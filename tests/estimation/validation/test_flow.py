@@ -10,7 +10,7 @@ from pytest import approx
 from estimation.agreement import compare
 from estimation.methods.accounts import ACCOUNTS
 from estimation.validation import cases, simulated
-from estimation.validation.pacing import score_pacing
+from estimation.validation.pacing import pacing_rmsne_pct, score_pacing
 from estimation.validation.prior import accounts_without, fit_slopes
 from estimation.validation.scoring import NO_CHANGE, Trial, score
 
@@ -83,4 +83,5 @@ def test_a_subjects_own_flow_has_no_part_in_its_prior(patients):
 
 def test_modelflow_from_lv_pressure_agrees_on_simulated_pacing_steps():
     steps = score_pacing(patients=2)
-    assert compare(steps.modelflow_lv_l_min, steps.modelflow_l_min).variation_pct <= 8.4  # Valsecchi 2007
+    assert compare(steps.opening_l_min, steps.modelflow_l_min).variation_pct <= 8.4  # Valsecchi 2007
+    assert pacing_rmsne_pct(steps, "modelflow_lv_l_min") < pacing_rmsne_pct(steps, None)
