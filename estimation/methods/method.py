@@ -69,9 +69,8 @@ class Method:
     dash: str = "solid"  # a Plotly line style, which parts the darkest colours where lines are thin
     fails: str = ""  # one sentence on when
     uncalibrated_error: str = ""  # one sentence on how far its own scale is from the truth, if it has one
-    suits: Callable[[RecordingFacts], bool] = lambda facts: (
-        False
-    )  # whether a menu puts it among the first few
+    # Whether a menu puts it among the first few.
+    suits: Callable[[RecordingFacts], bool] = lambda facts: False
 
     @property
     def raw_column(self) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from coweb.pages.forms import refusals_shown_on
 from coweb.records.recordings.models import Recording
 from coweb.workflows.analysing.actions import aortic_candidates
 from estimation.errors import InputError
@@ -41,7 +42,8 @@ class ParametersForm(forms.Form):
         self.shared, self.own = (
             each.parameters.get(method.name, {}) for each in (recording.study, recording)
         )
-        super().__init__(data, prefix=method.name, initial=check_parameters(method, self.shared | self.own))
+        in_force = check_parameters(method, self.shared | self.own, together=False)
+        super().__init__(data, prefix=method.name, initial=in_force)
         for parameter in method.parameters:
             label = f"{parameter.label} ({parameter.unit})" if parameter.unit else parameter.label
             self.fields[parameter.name] = _FIELDS[parameter.kind](
@@ -51,9 +53,14 @@ class ParametersForm(forms.Form):
     def clean(self) -> None:
         for parameter in self.method.parameters:
             try:
-                check_parameters(self.method, {parameter.name: self.cleaned_data.get(parameter.name)})
+                check_parameters(
+                    self.method, {parameter.name: self.cleaned_data.get(parameter.name)}, together=False
+                )
             except InputError:
                 self.add_error(parameter.name, f"Enter {allowed_values(parameter)}.")
+        if not self.errors:
+            with refusals_shown_on(self):
+                check_parameters(self.method, self.cleaned_data)
 
 
 class AorticForm(forms.Form):

@@ -18,17 +18,9 @@ from coweb.results.findings import findings_of
 from coweb.workflows.analysing import actions
 from estimation.channel import Role
 from estimation.errors import InputError
-from estimation.methods import METHODS, Method, get_method
+from estimation.methods import METHODS, Method, get_method, skip_reason
 
 _MOST_ANALYSES = 30
-# Words in a reason for not running, and where the user can do something about it.
-_REMEDIES = (
-    ("age", "subject"),
-    ("sex", "subject"),
-    ("human", "parameters"),
-    ("waveform", "channels"),
-    ("pressure", "channels"),
-)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -105,13 +97,13 @@ def _row(
 ) -> dict[str, Any]:
     why_not = analysis.skipped.get(method.name, "") if analysis else ""
     why_not = why_not.partition(" (parameter ")[0]  # its name in code; the page opens the field itself
-    words = why_not.replace(",", " ").split()
+    reason = skip_reason(method.name, analysis.skipped, analysis.findings) if analysis else None
     return {
         "method": method,
         "is_chosen": recording.methods is None or method.name in recording.methods,
         "ran": analysis is not None and method.name in analysis.parameters,
         "why_not": why_not,
-        "remedy": next((remedy for word, remedy in _REMEDIES if word in words), ""),
+        "remedy": reason and reason.remedy,
         "findings": findings_of(analysis, method) if analysis else [],
         "form": bound if bound and bound.method is method else ParametersForm(None, method, recording),
     }

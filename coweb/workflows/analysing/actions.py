@@ -103,6 +103,7 @@ def _merged(held: Parameters, given: Parameters, inherited: Parameters) -> dict[
     merged = dict(held)
     for name, values in given.items():
         method = get_method(name)
-        checked, usual = check_parameters(method, values), check_parameters(method, inherited.get(name, {}))
+        usual = check_parameters(method, inherited.get(name, {}), together=False)
+        checked = check_parameters(method, usual | dict(values))
         merged[name] = {key: checked[key] for key in values if checked[key] != usual[key]}
     return {name: values for name, values in merged.items() if values}
