@@ -61,9 +61,9 @@ def _of_valve(scope: Scope, analysis: Analysis, beats: pd.DataFrame) -> dict[str
     sides = {scope.options.method, scope.options.reference}
     if sides != VALVE_SIDES or not all(scope.has_scale(analysis, name) for name in sides):
         return {}
-    valve = scope.estimate(analysis, "modelflow_lv")
-    assert valve is not None
-    rao, factor = beats["modelflow_lv_rao_mmhg_s_l"], valve.absolute()["co_l_min"] / beats["modelflow_lv_raw"]
+    aortic = scope.estimate(analysis, "modelflow")  # Rao was measured against its flow
+    assert aortic is not None
+    rao, factor = beats["modelflow_lv_rao_mmhg_s_l"], aortic.absolute()["co_l_min"] / beats["modelflow_raw"]
     notch_s = beats["onset_s"] + beats["modelflow_ejection_s"]
     return {
         "rao_mmhg_s_l": rao.to_numpy(),
