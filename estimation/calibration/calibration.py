@@ -16,7 +16,7 @@ from estimation.calibration.posterior import Posterior
 from estimation.calibration.references import SAME_TIME_S, beat_spans, holds
 from estimation.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 had no learned law, and a band that did not allow for the protocol
 POINT_TYPES = {
     "start_s": "float64",
     "end_s": "float64",
@@ -133,10 +133,10 @@ class Calibration:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Calibration":
-        if stored.get("format_version") != FORMAT_VERSION:
+        if stored.get("format_version") not in range(1, FORMAT_VERSION + 1):
             raise InputError(
                 f"This calibration has format version {stored.get('format_version')}, and this coweb reads "
-                f"version {FORMAT_VERSION}. Update coweb, or calibrate again."
+                f"up to version {FORMAT_VERSION}. Update coweb, or calibrate again."
             )
         # Typed column by column, which is many times quicker than `astype` on a frame.
         columns = {name: pd.array(stored["points"][name], dtype=kind) for name, kind in POINT_TYPES.items()}

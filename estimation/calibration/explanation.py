@@ -9,7 +9,7 @@ from estimation.arrays import FloatArray
 from estimation.calibration.calibration import Calibration
 from estimation.calibration.columns import numbers, usable_rows
 from estimation.calibration.posterior import Z_95
-from estimation.methods.features import FEATURES
+from estimation.methods.features import FEATURES, log_features
 
 ADVICE_WINDOW_S = 60.0
 LEAST_ADVISED_SD = 0.08  # a smaller doubt is not worth a measurement, however exact the technique
@@ -44,7 +44,8 @@ def explain(calibration: Calibration) -> dict[str, Any] | None:
         "features": features,
         "accounts": posterior.accounts,
         "references": len(calibration.points),
-        "independent_references": posterior.worth,
+        "independent_references": posterior.effective_sample_size,
+        "learned_from_subjects": posterior.law.subjects if posterior.law else 0,
         "scatter_pct": float(100 * np.sqrt(posterior.scatter_variance)),
     }
 
@@ -61,9 +62,9 @@ def advise_references(calibration: Calibration, beats: pd.DataFrame) -> pd.DataF
         return pd.DataFrame(columns=ADVICE_COLUMNS)
     usable = beats[usable_rows(beats)]
     window = numbers(usable, "onset_s") // ADVICE_WINDOW_S
-    minutes = pd.DataFrame(posterior.states(usable)).groupby(window).median()
-    states, start_s = minutes.to_numpy(), ADVICE_WINDOW_S * minutes.index.to_numpy()
-    doubt = posterior.state_variance(states)
+    minutes = pd.DataFrame(log_features(usable)).groupby(window).median()
+    states, start_s = posterior.states(minutes.to_numpy()), ADVICE_WINDOW_S * minutes.index.to_numpy()
+    doubt = posterior.state_variance(minutes.to_numpy())
     advised = np.flatnonzero(doubt > max(posterior.scatter_variance, LEAST_ADVISED_SD**2))
     breaks = np.flatnonzero(np.diff(start_s[advised]) > ADVICE_WINDOW_S) + 1
     rows = []

@@ -11,8 +11,10 @@ from estimation.calibration.choice import Choice
 from estimation.calibration.gain import Gain
 from estimation.calibration.pairs import Pairs
 from estimation.calibration.posterior import Posterior
+from estimation.calibration.prior import Prior
 from estimation.calibration.references import tidy_references
 from estimation.calibration.schemes import Scheme, UnsupportedError, default_scheme, get_scheme, mean
+from estimation.errors import InputError
 
 
 def calibrate(
@@ -22,13 +24,22 @@ def calibrate(
     scheme: str | None = None,
     *,
     choice: Choice | Mapping[str, Any] | None = None,
+    prior: Prior | None = None,
 ) -> Calibration:
     """Fit a method's raw estimate to reference values.
 
     `references` has `co_l_min` or `sv_ml`, with `start_s` and `end_s` or with `time_s` (the minute before),
     and may have `technique` and `use` ("calibration" or "validation"). `scheme` is by default "bayesian" for
     `fused` and "mean" for the rest. `choice` picks the points, as in `{"rule": "spread", "count": 10}`.
+
+    `prior`, from `learn`, starts `fused` from a study's law, which these references then refine. If the beats
+    have a `subject` column that names one of its subjects, the law learned without that subject is used.
     """
+    if prior is not None and (method != "fused" or scheme not in (None, "bayesian")):
+        raise InputError(
+            'What a study has learned serves only method="fused" under the scheme "bayesian". '
+            "Choose these, or leave the prior out."
+        )
     chosen_scheme = get_scheme(scheme or default_scheme(method))
     choice = choice if isinstance(choice, Choice) else Choice(**(choice or {}))
     tidy = tidy_references(references)
@@ -38,7 +49,8 @@ def calibrate(
     pairs = pairs.only(chosen_scheme.uses(pairs))
 
     gain, fallback = _fit_gain(chosen_scheme, pairs)
-    posterior = Posterior.of(pairs) if gain is None or method == "fused" else None
+    learned = prior.for_beats(beats) if prior else None
+    posterior = Posterior.of(pairs, learned=learned) if gain is None or method == "fused" else None
     calibration = Calibration(
         method, chosen_scheme.name, pd.DataFrame(), gain, posterior, fallback, len(offered) - len(answered)
     )

@@ -8,6 +8,7 @@ from estimation.calibration.calibration import POINT_TYPES, Calibration
 from estimation.calibration.columns import numbers, raw_estimate
 from estimation.calibration.gain import Constant
 from estimation.calibration.outputs import flow_table
+from estimation.calibration.prior import Prior
 from estimation.calibration.references import SpanMeans
 from estimation.errors import InputError
 from estimation.methods import get_method
@@ -45,11 +46,12 @@ def relative(
     method: str,
     baseline_span: tuple[float, float] | None = None,
     calibration: Calibration | None = None,
+    prior: Prior | None = None,
 ) -> pd.DataFrame:
     """Row for row: co_pct, sv_pct and tpr_pct, each 100 on average over the baseline.
 
     The baseline is (start_s, end_s); by default, the minute from the first beat that has an estimate.
-    A calibration matters where its factor is not constant.
+    A calibration matters where its factor is not constant. Without one, `fused` follows the law of `prior`.
     """
     raw = raw_estimate(beats, method)
     if (minute_s := first_minute_s(beats, raw)) is None:
@@ -61,6 +63,11 @@ def relative(
         raise InputError(
             f"The baseline, {start_s:g} to {end_s:g} s, has no usable beats. Choose another stretch."
         )
-    flow = calibration.apply(beats) if calibration else unscaled(beats, method)
+    if calibration:
+        flow = calibration.apply(beats)
+    elif prior and method == "fused":
+        flow = flow_table(beats, method, raw, prior.for_beats(beats).factor(beats, baseline))
+    else:
+        flow = unscaled(beats, method)
     table = flow[list(PERCENT_COLUMNS)].rename(columns=PERCENT_COLUMNS)
     return 100 * table / [baseline.of(table[name].to_numpy())[0] for name in table]

@@ -18,7 +18,7 @@ class Account:
     title: str
     slopes: tuple[float, ...]  # on heart rate, mean pressure, pulse pressure, ejection time and form factor
     waveform_weight: float
-    table_weight: float  # for readings, which have no ejection time
+    table_weight: float  # for readings without ejection time
 
 
 ACCOUNTS = (

@@ -27,7 +27,9 @@ FEATURES = (
     Feature("ejection", "Rate-corrected ejection time", "s", 0.33, 0.3, 0.3),
     Feature("form", "Form factor", "", 1 / 3, 0.3, 0.3),
 )
-EJECTION = [feature.name for feature in FEATURES].index("ejection")
+RATE, MEAN_PRESSURE, PULSE, EJECTION, FORM = range(len(FEATURES))
+SLOPE_SD = np.array([feature.slope_sd for feature in FEATURES])
+REACH = np.array([feature.reach for feature in FEATURES])
 
 
 def log_features(table: pd.DataFrame) -> FloatArray:

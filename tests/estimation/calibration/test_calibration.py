@@ -63,8 +63,8 @@ def test_order_index_and_a_trip_through_csv_and_json_change_nothing(beats, refer
 
 
 def test_a_later_format_is_refused(beats, references):
-    with pytest.raises(InputError, match="format version 2"):
-        Calibration.from_dict(calibrate(beats, references, "herd").to_dict() | {"format_version": 2})
+    with pytest.raises(InputError, match="format version 3"):
+        Calibration.from_dict(calibrate(beats, references, "herd").to_dict() | {"format_version": 3})
 
 
 def test_references_without_beats_or_value_are_dropped_and_counted(beats):
