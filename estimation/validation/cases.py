@@ -27,7 +27,7 @@ ICU_MIN_READINGS = 5
 STAND_IN_ADULT = Settings(age_years=45, sex="male")
 
 # The analyses made here would repeat the same few cautions for each of thousands of waves.
-warnings.filterwarnings("ignore", category=UserWarning, module=__name__)
+warnings.filterwarnings("ignore", category=UserWarning, module=r"estimation\.validation\.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,11 @@ class Case:
         columns = beats.select_dtypes("float").columns
         means = {name: mean_over_spans(beats, name, spans["start_s"], spans["end_s"]) for name in columns}
         return cls.of(label, pd.DataFrame(means), spans["co_l_min"])
+
+    def references(self) -> pd.DataFrame:
+        """The true flow as one reference for each state."""
+        onset_s = self.states["onset_s"]
+        return pd.DataFrame({"start_s": onset_s, "end_s": onset_s + 1, "co_l_min": self.true_l_min})
 
 
 def data_folder() -> Path:
@@ -78,7 +83,10 @@ def virtual_adults(data: Path, site: str = "brachial", every: int = 1) -> Iterat
         cycles = waves[f"p_{site}"]
     for age_years, rows in subjects.groupby("age_y"):
         rows = rows.sample(len(rows) // every, random_state=0).sort_index()
-        means = [_repeated_cycle(cycles[row], age_years, site) for row in rows.index]
+        means = [
+            repeated_cycle(cycles[row], VIRTUAL_RATE_HZ, VIRTUAL_REPEATS, age_years, "male", site)
+            for row in rows.index
+        ]
         yield Case.of(f"{age_years} years", pd.DataFrame(means), rows["co_L_min"])
 
 
@@ -103,10 +111,13 @@ def surgery(data: Path) -> Iterator[Case]:
     yield Case.from_spans("surgery", analyse_recording(recording, STAND_IN_ADULT).beats, minutes)
 
 
-def _repeated_cycle(cycle: Samples, age_years: float, site: str) -> dict[str, float]:
-    pressure_mmhg = np.tile(cycle[np.isfinite(cycle)], VIRTUAL_REPEATS)
+def repeated_cycle(
+    cycle: Samples, rate_hz: float, repeats: int, age_years: float, sex: str, site: str | None
+) -> dict[str, float]:
+    """The means of the usable beats of one cycle, padded with NaN, when it is repeated."""
+    pressure_mmhg = np.tile(cycle[np.isfinite(cycle)], repeats)
     try:
-        beats = analyse(pressure_mmhg, VIRTUAL_RATE_HZ, age_years=age_years, sex="male", site=site)
+        beats = analyse(pressure_mmhg, rate_hz, age_years=age_years, sex=sex, site=site)
     except InputError:
         return {}
     return dict(beats[beats["usable"]].select_dtypes("float").mean())

@@ -10,6 +10,7 @@ from estimation.validation.markdown import against, table
 from estimation.validation.scoring import NO_CHANGE, Score, Trial, score
 
 REFERENCE_NOISE = 0.05  # for the sets whose truth is exact
+FEMORAL_EVERY = 3
 BAND_TARGET_PCT = (90, 98)
 NEARLY_ALL_PCT = 95  # a method that answers fewer states than this is marked, and is never called best
 
@@ -95,6 +96,14 @@ def targets_table(sets: Sequence[ReferenceSet]) -> str:
     return table(
         ["Aim", "Measured", ""], [*rows, [aim, f"at most {worst:.2f} of its error", against(worst, 1)]], 3
     )
+
+
+def femoral_table(data: Path) -> str:
+    """`windkessel3` at the site that it was published for, scored as the brachial waves are."""
+    trial = Trial(list(cases.virtual_adults(data, "femoral", FEMORAL_EVERY)), 10, 25, REFERENCE_NOISE)
+    names = {NO_CHANGE: "No change", "windkessel3": "`windkessel3`", "liljestrand": "`liljestrand`"}
+    rows = [[name, _cell(score(trial, method))] for method, name in names.items()]
+    return table(["Virtual adults, femoral", "RMSNE, %"], rows)
 
 
 def _best_published(scores: Mapping[str, Score]) -> str:

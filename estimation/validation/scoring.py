@@ -8,7 +8,7 @@ import pandas as pd
 
 from estimation.agreement import compare
 from estimation.arrays import FloatArray, IntArray
-from estimation.calibration import Calibration, calibrate
+from estimation.calibration import Calibration, Prior, calibrate
 from estimation.calibration.columns import raw_estimate
 from estimation.calibration.pairs import Pairs
 from estimation.calibration.posterior import Posterior
@@ -29,6 +29,7 @@ class Trial:
     draws: int = 10  # for each subject
     noise: float = 0.0  # SD added to the references that calibrate, as a share of their value
     fitted_to: Mapping[str, Sequence[Case]] = field(default_factory=dict)  # by account
+    prior: Prior | None = None  # learned from these cases, under their labels
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,9 @@ def score(trial: Trial, method: str) -> Score | None:
     results, offered = [], 0
     for number, case in enumerate(trial.cases):
         accounts = accounts_without(case, trial.fitted_to) if method == "fused" else ()
+        prior = trial.prior.without(case.label) if trial.prior else None
         for rows, co_l_min in _draws(trial, case, np.random.default_rng(number)):
-            result = _estimate(case, method, rows, co_l_min, accounts)
+            result = _estimate(case, method, rows, co_l_min, accounts, prior)
             offered += len(case.states) - len(rows)
             if result is not None:
                 results.append(result.assign(true_l_min=case.true_l_min).drop(index=rows))
@@ -73,15 +75,19 @@ def _draws(trial: Trial, case: Case, random: np.random.Generator) -> Iterator[tu
 
 
 def _estimate(
-    case: Case, method: str, rows: IntArray, co_l_min: FloatArray, accounts: Sequence[Account]
+    case: Case,
+    method: str,
+    rows: IntArray,
+    co_l_min: FloatArray,
+    accounts: Sequence[Account],
+    prior: Prior | None,
 ) -> pd.DataFrame | None:
     if method == NO_CHANGE:
         return pd.DataFrame({"co_l_min": co_l_min.mean()}, index=case.states.index)
     if f"{method}_raw" not in case.states or np.isnan(raw_estimate(case.states, method)[rows]).all():
         return None
-    onset_s = case.states["onset_s"].to_numpy()[rows]
-    references = pd.DataFrame({"start_s": onset_s, "end_s": onset_s + 1, "co_l_min": co_l_min})
+    references = case.references().iloc[rows].assign(co_l_min=co_l_min)
     if method != "fused":
         return calibrate(case.states, references, method).apply(case.states)
-    posterior = Posterior.of(Pairs.of(case.states, tidy_references(references), method), accounts)
+    posterior = Posterior.of(Pairs.of(case.states, tidy_references(references), method), accounts, prior)
     return Calibration(method, "bayesian", pd.DataFrame(), None, posterior).apply(case.states)
