@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from estimation.agreement import assess, compare
     from estimation.analysis import analyse, analyse_table, own_references, read_references
     from estimation.calibration import calibrate
+    from estimation.experiments import compare_conditions
     from estimation.formats import read
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "assess",
     "calibrate",
     "compare",
+    "compare_conditions",
     "own_references",
     "read",
     "read_references",
@@ -34,6 +36,7 @@ _HOMES = {
     "calibrate": "calibration",
     "compare": "agreement",
     "assess": "agreement",
+    "compare_conditions": "experiments",
 }
 
 
