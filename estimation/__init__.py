@@ -8,7 +8,7 @@ from estimation.errors import AmbiguousInputError, InputError
 if TYPE_CHECKING:
     from estimation.agreement import assess, compare
     from estimation.analysis import analyse, analyse_table, own_references, read_references
-    from estimation.calibration import calibrate
+    from estimation.calibration import calibrate, change, learn
     from estimation.experiments import compare_conditions
     from estimation.formats import read
 
@@ -19,8 +19,10 @@ __all__ = [
     "analyse_table",
     "assess",
     "calibrate",
+    "change",
     "compare",
     "compare_conditions",
+    "learn",
     "own_references",
     "read",
     "read_references",
@@ -34,6 +36,8 @@ _HOMES = {
     "read_references": "analysis",
     "own_references": "analysis",
     "calibrate": "calibration",
+    "learn": "calibration",
+    "change": "calibration",
     "compare": "agreement",
     "assess": "agreement",
     "compare_conditions": "experiments",

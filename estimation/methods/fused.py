@@ -37,4 +37,7 @@ FUSED = Method(
     estimate=fused,
     raw_unit="arbitrary",
     needs=(ARTERIAL_PRESSURE,),
+    fails="Sees only part of a true change until it has learned from references, and can miss a fall in flow "
+    "when the heart speeds up.",
+    suits=lambda facts: facts.is_arterial,
 )
