@@ -100,6 +100,7 @@ class Period(Annotation):
         BASELINE = "baseline"
         TASK = "task"
         PACING = "pacing", "Pacing step"
+        EVENT = "event"  # its start is a time zero, and it is no condition
         OTHER = "other"
 
     name = models.CharField(max_length=100)

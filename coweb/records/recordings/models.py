@@ -41,6 +41,7 @@ def technique_choices() -> list[tuple[str, str]]:
 class Recording(Authored):
     subject = models.ForeignKey(Subject, models.CASCADE, related_name="recordings")
     title = models.CharField(max_length=255)
+    condition = models.CharField(max_length=100, blank=True)  # that the whole recording was made under
     job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")  # the latest
     # A digest of the fingerprint that this job is for, so that one that failed or was cancelled is left so.
     job_digest = models.CharField(max_length=64, blank=True, editable=False)

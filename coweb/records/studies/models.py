@@ -41,6 +41,11 @@ class Study(Authored, Editable):
     members = models.ManyToManyField(User, blank=True, related_name="+")
     # {method: {parameter: value}} for all its recordings; a recording's own values come first.
     parameters = models.JSONField(default=dict, blank=True)
+    primary_method = models.CharField(max_length=40, blank=True)  # empty leaves the choice to coweb
+    # The design. A condition is a period, an infusion step or a whole recording, and goes by its name.
+    condition_order = models.JSONField(default=list, blank=True)  # those not named follow, as they occur
+    control_condition = models.CharField(max_length=200, blank=True)  # empty for the baseline
+    event_windows = models.JSONField(default=dict, blank=True)  # fields of `estimation.experiments.Windows`
     binned_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     BIN_LOOKUPS = ("binned_at",)
@@ -88,6 +93,8 @@ class Subject(Authored, Editable):
     weight_kg = models.FloatField("weight (kg)", null=True, blank=True, validators=[positive])
     height_cm = models.FloatField("height (cm)", null=True, blank=True, validators=[positive])
     group = models.CharField(max_length=60, blank=True)
+    factors = models.JSONField(default=dict, blank=True)  # {name: level}, beside group and sex
+    left_out_because = models.CharField(max_length=200, blank=True)  # empty for one that counts in results
     binned_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     BIN_LOOKUPS = ("binned_at", "study__binned_at")
