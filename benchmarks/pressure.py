@@ -11,16 +11,19 @@ from scipy.signal import resample_poly
 
 from estimation.arrays import FloatArray
 from estimation.channel import Role
-from estimation.formats import read
+from estimation.formats import Recording, read
 
 RATE_HZ = 125
 RECORD = "formats/wfdb/mixedsignals.hea"  # about 104 beats a minute, with extrasystoles
 
 
+def real_recording() -> Recording:
+    return read(Path(os.environ.get("COWEB_REFERENCE_DATA", "../shared/data")) / RECORD)
+
+
 @cache
 def _record(rate_hz: int) -> FloatArray:
-    folder = Path(os.environ.get("COWEB_REFERENCE_DATA", "../shared/data"))
-    samples = read(folder / RECORD).with_role(Role.ARTERIAL)[0].samples
+    samples = real_recording().with_role(Role.ARTERIAL)[0].samples
     return resample_poly(samples[np.isfinite(samples)].astype(float), rate_hz, RATE_HZ, padtype="mean")
 
 

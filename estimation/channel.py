@@ -17,6 +17,7 @@ class Role(StrEnum):
     LV = "lv"
     VENOUS = "venous"
     FLOW = "flow"
+    ECG = "ecg"  # in any unit
     REFERENCE_CO = "reference_co"
     REFERENCE_SV = "reference_sv"
     # The columns of a table of beats or cuff readings.

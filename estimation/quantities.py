@@ -104,6 +104,9 @@ MEASURED = _by_key(
     Quantity("dpdt", "LV dP/dt max", "dP/dt max", "dpdt_max_mmhg_s", "mmHg/s", 0, panel="contractility"),
     Quantity("dpdt_min", "LV dP/dt min", "dP/dt min", "dpdt_min_mmhg_s", "mmHg/s", 0, panel="contractility",
              is_routine=False),
+    Quantity("tau", "LV relaxation constant", "Tau", "lv_tau_ms", "ms", 1, panel="relaxation"),
+    Quantity("tau_free", "LV relaxation constant, free asymptote", "Tau, free", "lv_tau_free_ms", "ms", 1,
+             panel="relaxation", is_routine=False),
 )
 # fmt: on
 
@@ -111,6 +114,7 @@ PANELS = {
     "variation": TrendPanel("Pulse variation", "Variation"),
     "ventricle": TrendPanel("LV peak and end-diastolic pressure", "LV pressure"),
     "contractility": TrendPanel("LV dP/dt", "dP/dt"),
+    "relaxation": TrendPanel("LV relaxation", "Tau"),
 }
 
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 ParameterValue = float | int | bool | str | None
+# {"kind", "time_s"}, with "to_s" for a move and "end_s" for a stretch. See `estimation.beats.corrections`.
+HandCorrection = Mapping[str, str | float | None]
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,8 @@ class Settings:
     # Given both, the catheter's distortion is undone before beats are found.
     line_natural_hz: float | None = None
     line_damping: float | None = None
+    use_ecg: bool = True
+    corrections: Sequence[HandCorrection] = ()  # in the order made, to the beats that are the table's rows
 
     def without_line_correction(self) -> "Settings":
         """For a second pressure, which came through a catheter of its own."""

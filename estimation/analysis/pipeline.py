@@ -14,10 +14,11 @@ from estimation.analysis.signals import (
     without_unreadable_extras,
 )
 from estimation.beats import rate_warning
+from estimation.beats.balloon import BALLOON_WARNING, balloon_pump
+from estimation.beats.damping import damping_warning
 from estimation.beats.line import check_line
 from estimation.beats.variation import variation_columns
 from estimation.channel import Role
-from estimation.errors import InputError
 from estimation.formats.recording import Recording
 from estimation.methods import METHODS
 from estimation.methods.inputs import Inputs
@@ -34,6 +35,7 @@ _MEAN_IS_ASSUMED = (
     "The table has no mean pressure, so it is taken as diastolic plus a third of pulse pressure. "
     "Herd's estimate is then in proportion to the static Windkessel's."
 )
+_NO_LV_BEATS = "The left ventricular pressure has no usable beat. Check the channel and its unit."
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,9 @@ class AnalysisResult:
     beats: pd.DataFrame
     skipped: dict[str, str] = field(default_factory=dict)  # why, by method
     warnings: tuple[str, ...] = ()
-    findings: dict[str, Any] = field(default_factory=dict)  # plain JSON values: "line", and by method
+    # Plain JSON values, each only where it applies: "line", "ecg", "corrections", "damping",
+    # "balloon_pump", and by method.
+    findings: dict[str, Any] = field(default_factory=dict)
     parameters: dict[str, dict[str, ParameterValue]] = field(default_factory=dict)  # of the methods that ran
 
 
@@ -56,6 +60,7 @@ def analyse_recording(
     """Analyse the first arterial waveform, else the first LV waveform, else the columns of a table.
 
     `aortic` is a separate aortic recording of the same subject, from which `modelflow_lv` takes Rao.
+    The beats are given even if no method can run; `skipped` then says why.
     `aortic_settings` holds that recording's own exclusions and line correction.
     """
     check_settings(settings)
@@ -75,16 +80,13 @@ def analyse_inputs(inputs: Inputs, recording: Recording, progress: Progress = si
             estimates[name] = _run(METHODS[name], inputs, chosen[name])
         except CannotRunError as error:
             skipped[name], reasons[name] = str(error), error.reason
-    if not estimates:
-        raise InputError(f"No method can run: {_reasons(skipped)}.")
     for name, estimate in estimates.items():
         columns |= _method_columns(METHODS[name], estimate, inputs)
-    findings = _line_findings(inputs, recording)
+    findings = _beat_findings(inputs, recording)
+    warnings = _beat_warnings(inputs, recording) + _warnings_of(findings)
     findings |= {name: each.findings for name, each in estimates.items() if each.findings}
     findings |= remarks(estimates, reasons, inputs.settings.species)
-    warnings = _beat_warnings(inputs, recording) + [
-        text for each in estimates.values() for text in each.warnings
-    ]
+    warnings += [text for each in estimates.values() for text in each.warnings]
     parameters = {name: chosen[name] | each.worked_out for name, each in estimates.items()}
     progress(1.0)
     return AnalysisResult(
@@ -115,9 +117,13 @@ def _beat_columns(inputs: Inputs, recording: Recording) -> dict[str, Any]:
     return columns
 
 
-def _line_findings(inputs: Inputs, recording: Recording) -> dict[str, Any]:
-    channel = pressure_channel(recording)
-    return {"line": asdict(check_line(channel, inputs.beats, inputs.settings))} if channel else {}
+def _beat_findings(inputs: Inputs, recording: Recording) -> dict[str, Any]:
+    findings = dict(inputs.beats.findings)
+    if channel := pressure_channel(recording):
+        findings["line"] = asdict(check_line(channel, inputs.beats, inputs.settings))
+    if inputs.is_arterial and (pump := balloon_pump(inputs.beats)):
+        findings["balloon_pump"] = pump
+    return findings
 
 
 def _method_columns(method: Method, estimate: Estimate, inputs: Inputs) -> dict[str, Any]:
@@ -130,13 +136,17 @@ def _method_columns(method: Method, estimate: Estimate, inputs: Inputs) -> dict[
 def _beat_warnings(inputs: Inputs, recording: Recording) -> list[str]:
     rate = rate_warning(inputs.beats, get_species(inputs.settings.species))
     mean_is_assumed = inputs.beats.wave is None and not recording.with_role(Role.MEAN)
-    return [text for text in (rate, mean_is_assumed and _MEAN_IS_ASSUMED) if text]
+    lacks_lv = inputs.lv is not None and not inputs.lv.usable.any()
+    return [text for text in (rate, mean_is_assumed and _MEAN_IS_ASSUMED, lacks_lv and _NO_LV_BEATS) if text]
 
 
-def _reasons(skipped: dict[str, str]) -> str:
-    """The rarest first, since that is the method nearest to running."""
-    names = {why: [name for name in skipped if skipped[name] == why] for why in skipped.values()}
-    return "; ".join(
-        f"{alike[0]} {why}" if len(alike) == 1 else f"each of {len(alike)} methods {why}"
-        for why, alike in sorted(names.items(), key=lambda item: len(item[1]))
-    )
+def _warnings_of(findings: dict[str, Any]) -> list[str]:
+    warnings = [BALLOON_WARNING] if "balloon_pump" in findings else []
+    if "damping" in findings:
+        warnings.append(damping_warning(findings["damping"]))
+    if unmatched := findings.get("corrections", {}).get("unmatched"):
+        warnings.append(
+            f"Of the corrections by hand, {len(unmatched)} could not be applied to these beats. "
+            f"The first: {unmatched[0]['message']}"
+        )
+    return warnings

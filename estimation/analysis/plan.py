@@ -2,6 +2,7 @@
 
 from numbers import Real
 
+from estimation.beats import check_correction
 from estimation.errors import InputError
 from estimation.methods import METHODS, check_parameters, get_method
 from estimation.settings import ParameterValue, Settings
@@ -15,6 +16,7 @@ def check_settings(settings: Settings) -> dict[str, dict[str, ParameterValue]]:
     """The methods asked for, in the table's order, each with all its parameters. Raises `InputError`."""
     _check_subject(settings)
     _check_line_and_exclusions(settings)
+    _check_ecg_and_corrections(settings)
     chosen = (
         list(METHODS) if settings.methods is None else [get_method(name).name for name in settings.methods]
     )
@@ -35,6 +37,15 @@ def _check_line_and_exclusions(settings: Settings) -> None:
     for span in settings.excluded_s:
         if len(span) != 2 or not span[0] <= span[1]:
             raise InputError(f"An excluded stretch is a start and a later end, in seconds, not {list(span)}.")
+
+
+def _check_ecg_and_corrections(settings: Settings) -> None:
+    if settings.use_ecg not in (True, False):
+        raise InputError(f"use_ecg must be true or false, not “{settings.use_ecg}”.")
+    if not isinstance(settings.corrections, list | tuple):
+        raise InputError("The corrections must be a list, in the order in which they were made.")
+    for correction in settings.corrections:
+        check_correction(correction)
 
 
 def _check_subject(settings: Settings) -> None:

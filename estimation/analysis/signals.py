@@ -3,15 +3,19 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
 from estimation.analysis.alignment import has_times, mean_over_beats, nearest_reading, times_of
 from estimation.analysis.selection import listing
 from estimation.arrays import FloatArray
-from estimation.beats import beats_from_readings, find_beats, flag_names
+from estimation.beats import LV_COLUMNS, beats_from_readings, find_beats, flag_names
 from estimation.beats.beats import Beats
+from estimation.beats.flags import RHYTHM_FLAGS
 from estimation.channel import Channel, Role
 from estimation.errors import InputError
 from estimation.formats.recording import Recording
 from estimation.methods.inputs import Inputs
+from estimation.methods.rao import matching_beats
 from estimation.progress import Progress, part_of
 from estimation.settings import Settings
 from estimation.units import standard_scale
@@ -55,9 +59,12 @@ def gather_inputs(
 ) -> Inputs:
     arterial, ventricle = _first_waveform(recording, Role.ARTERIAL), _first_waveform(recording, Role.LV)
     split = 0.5 if arterial and ventricle else 1.0 if arterial else 0.0
-    for_lv = settings.without_line_correction() if arterial else settings
-    found = find_beats(arterial, settings, part_of(progress, 0, split)) if arterial else None
-    lv = find_beats(ventricle, for_lv, part_of(progress, split, 1)) if ventricle else None
+    for_lv = replace(settings.without_line_correction(), corrections=()) if arterial else settings
+    ecg = recording.with_role(Role.ECG)
+    found = find_beats(arterial, settings, part_of(progress, 0, split), ecg=ecg) if arterial else None
+    lv = find_beats(ventricle, for_lv, part_of(progress, split, 1), ecg=ecg) if ventricle else None
+    if found is not None and lv is not None:
+        found = replace(found, features=found.features | _lv_indices(found, lv))
     beats = found if found is not None else lv if lv is not None else _table_rows(recording, settings)
     _refuse_without_usable_beats(beats, (arterial or ventricle or recording.with_role(Role.SYSTOLIC)[0]).name)
     venous = recording.with_role(Role.VENOUS)
@@ -70,6 +77,17 @@ def gather_inputs(
         cvp_mmhg=_venous_mmhg(venous[0], beats) if venous else None,
         site=arterial.site if arterial else None,
     )
+
+
+def _lv_indices(arterial: Beats, lv: Beats) -> dict[str, FloatArray]:
+    """Those of the LV beat that ejected each arterial beat; NaN where there is none, or it is faulty."""
+    match = matching_beats(arterial, lv)
+    is_sound = lv.flags & ~int(RHYTHM_FLAGS) == 0
+    columns = {"lv_onset_s": lv.onset_s} | {name: lv.features[name] for name in LV_COLUMNS}
+    # The appended value is the one that a match of −1 finds.
+    return {
+        name: np.append(np.where(is_sound, each, np.nan), np.nan)[match] for name, each in columns.items()
+    }
 
 
 def _refuse_without_usable_beats(beats: Beats, source: str) -> None:
@@ -118,7 +136,7 @@ def _separate_aortic(aortic: Recording, settings: Settings) -> Beats:
     channel = _first_waveform(aortic, Role.ARTERIAL)
     if channel is None:
         raise InputError(f"The aortic recording has no arterial pressure waveform. Found: {listing(aortic)}.")
-    beats = find_beats(channel, settings)
+    beats = find_beats(channel, settings, ecg=aortic.with_role(Role.ECG))
     _refuse_without_usable_beats(beats, f"{channel.name}, of the aortic recording")
     return beats
 

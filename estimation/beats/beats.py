@@ -1,6 +1,7 @@
 """The beats of one pressure signal, as every method receives them."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from estimation.arrays import BoolArray, FloatArray, IntArray, Samples
 
@@ -32,6 +33,8 @@ class Beats:
     wave: Wave | None = None  # None for a table
     # Further columns for the table, named with their units, such as an LV beat's `dpdt_max_mmhg_s`.
     features: dict[str, FloatArray] = field(default_factory=dict)
+    corrected: IntArray | None = None  # bits of the kinds of correction by hand; None if none was asked for
+    findings: dict[str, Any] = field(default_factory=dict)  # plain JSON: "ecg", "damping", "corrections"
 
     def __len__(self) -> int:
         return len(self.onset_s)

@@ -22,7 +22,12 @@ class Flag(IntFlag):
     CUT_SHORT = 512
     MISSING = 1024
     EXCLUDED = 2048
+    DAMPED = 4096
+    REJECTED = 8192
 
+
+# These say that the beat is out of step, and nothing against the signal.
+RHYTHM_FLAGS = Flag.EXTRASYSTOLE | Flag.AFTER_EXTRASYSTOLE | Flag.CUT_SHORT
 
 REASONS = {
     "flush": "The line was being flushed",
@@ -37,13 +42,19 @@ REASONS = {
     "cut_short": "An extrasystole cut this beat short",
     "missing": "A value is missing",
     "excluded": "Excluded by the user",
+    "damped": "The pulse shrank while mean pressure and rate held, as in a damped line",
+    "rejected": "Rejected by the user",
 }
 
 
 def flag_names(flags: IntArray) -> NDArray[np.object_]:
     """Each beat's flags as text, such as "flush;noise"; empty for a usable beat."""
+    return names_of(flags, Flag)
+
+
+def names_of(flags: IntArray, kinds: type[IntFlag]) -> NDArray[np.object_]:
     distinct, places = np.unique(flags, return_inverse=True)
-    names = [";".join(str(flag.name).lower() for flag in Flag(int(bits))) for bits in distinct]
+    names = [";".join(str(flag.name).lower() for flag in kinds(int(bits))) for bits in distinct]
     return np.array(names, dtype=object)[places]
 
 

@@ -7,12 +7,13 @@ is no fault by itself, so shock stays usable.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from estimation.arrays import BoolArray, FloatArray, IntArray
 from estimation.beats.flags import Flag, combine
 from estimation.beats.measures import NEAR_ZERO_MMHG, Measures
-from estimation.beats.neighbours import follows, usual
-from estimation.beats.rhythm import extrasystoles
+from estimation.beats.neighbours import follows, precedes, usual
+from estimation.beats.rhythm import EcgEvidence, extrasystoles
 from estimation.beats.survey import LONGEST_PERIOD_S, SHORTEST_PERIOD_S
 from estimation.species import Species
 
@@ -22,6 +23,7 @@ RIPPLE = 0.15  # of the usual pulse over so many beats:
 RIPPLE_BEATS = 601
 LOWEST_FLUSH_MMHG = 160.0
 LOWEST_LV_MMHG = -30.0  # suction and drift take a ventricle's pressure below zero
+MOST_OFF_THE_ECG = 0.18  # in heart rate; beyond it, one of the beat's onsets is misplaced
 
 
 @dataclass(frozen=True)
@@ -32,10 +34,14 @@ class Source:
     time_scale: float
     is_ventricle: bool
     may_be_finger: bool
+    resolution_mmhg: float
 
 
-def judge(beats: Measures, period_s: FloatArray, usual_period_s: FloatArray, source: Source) -> IntArray:
+def judge(
+    beats: Measures, period_s: FloatArray, usual_period_s: FloatArray, source: Source, ecg: EcgEvidence | None
+) -> IntArray:
     """The flags of the beats of one run."""
+    is_confirmed = ecg.complexes == 1 if ecg else np.zeros(len(period_s), dtype=bool)
     height_mmhg = beats.highest_mmhg - beats.lowest_mmhg
     pulseless = _pulseless(height_mmhg, period_s, usual_period_s)
     implausible = _implausible(beats, period_s, source) & ~pulseless
@@ -51,8 +57,11 @@ def judge(beats: Measures, period_s: FloatArray, usual_period_s: FloatArray, sou
     recalibration = held & is_within_pulse & source.may_be_finger
     flat = (pulseless | held) & ~explained & ~recalibration
     clipped = _clipped(beats, usual_period_s) & ~explained & ~flat & ~recalibration
+    if (clipped & is_confirmed).any():
+        clipped &= ~is_confirmed | _at_ceiling(beats.highest_mmhg, height_mmhg, source)
     line_fault = explained | flat | recalibration
-    noise = _noisy(beats, period_s / usual_period_s, usual_height_mmhg, usual_top_mmhg, pulsing) & ~line_fault
+    noise = _noisy(beats, period_s / usual_period_s, usual_height_mmhg, usual_top_mmhg, pulsing)
+    noise = (noise | _unlike(beats.likeness, is_confirmed)) & ~line_fault
     flags = combine(
         {
             # The line rings on after a flush.
@@ -66,7 +75,16 @@ def judge(beats: Measures, period_s: FloatArray, usual_period_s: FloatArray, sou
         }
     )
     flags[_amid_faults(flags != 0)] = Flag.NOISE
-    return flags | combine(extrasystoles(period_s, usual_period_s, flags == 0))
+    flags |= combine(extrasystoles(period_s, usual_period_s, flags == 0, ecg))
+    if ecg:
+        flags[is_confirmed & _misplaced(period_s, ecg) & (flags == 0)] = Flag.NOISE
+    return flags
+
+
+def _misplaced(period_s: FloatArray, ecg: EcgEvidence) -> BoolArray:
+    """A rate unlike the ECG's, where it is the pulse and not the complex that is out of step."""
+    is_odder = np.abs(period_s - ecg.usual_interval_s) > np.abs(ecg.interval_s - ecg.usual_interval_s)
+    return is_odder & (np.abs(ecg.interval_s / period_s - 1) > MOST_OFF_THE_ECG)
 
 
 def _amid_faults(faulty: BoolArray) -> BoolArray:
@@ -126,6 +144,14 @@ def _clipped(beats: Measures, usual_period_s: FloatArray) -> BoolArray:
     return (beats.top_s > 0.06 * usual_period_s) & (beats.top_s > 0.62 * beats.crest_s)
 
 
+def _at_ceiling(highest_mmhg: FloatArray, height_mmhg: FloatArray, source: Source) -> BoolArray:
+    """A recorder cuts every beat off at one level, and none passes it. A filter's level tops vary."""
+    margin_mmhg = np.maximum(0.01 * height_mmhg, 1.5 * source.resolution_mmhg)
+    is_level = np.abs(np.diff(highest_mmhg, prepend=np.inf)) <= margin_mmhg
+    is_highest = highest_mmhg >= maximum_filter1d(highest_mmhg, NEARBY_BEATS) - margin_mmhg
+    return is_level | precedes(is_level) | is_highest
+
+
 def _noisy(
     beats: Measures,
     relative_period: FloatArray,
@@ -146,6 +172,10 @@ def _noisy(
     is_shifted = np.abs(beats.onset_change_mmhg) > np.maximum(20, 0.7 * usual_height_mmhg)
     # A short beat rightly ends high, and a long one low.
     is_shifted &= np.sign(beats.onset_change_mmhg) * (relative_period - 1) > -0.15
-    # Noise has rises and falls too, but they do not repeat.
-    is_unlike = (beats.likeness < 0.6) | (usual(beats.likeness, 15) < 0.85)
-    return is_restless | is_rough | is_spike | is_shifted | is_unlike
+    return is_restless | is_rough | is_spike | is_shifted
+
+
+def _unlike(likeness: FloatArray, is_confirmed: BoolArray) -> BoolArray:
+    """Noise has rises and falls too, but they do not repeat. Less proof is asked where the ECG gives some."""
+    own, nearby = np.where(is_confirmed, 0.4, 0.6), np.where(is_confirmed, 0.75, 0.85)
+    return (likeness < own) | (usual(likeness, 15) < nearby)

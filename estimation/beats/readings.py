@@ -1,20 +1,25 @@
 """Beats from a table: one row for each beat of a monitor, or for each reading of a cuff."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.arrays import BoolArray, FloatArray, IntArray
 from estimation.beats.beats import Beats
+from estimation.beats.corrections.editing import Editor, with_verdicts
 from estimation.beats.flags import Flag, combine, excluded
 from estimation.beats.neighbours import follows, precedes, usual
 from estimation.beats.quality import SMALLEST_PULSE_MMHG
 from estimation.beats.survey import LONGEST_PERIOD_S, SHORTEST_PERIOD_S
-from estimation.settings import Settings
+from estimation.settings import HandCorrection, Settings
 from estimation.species import Species, get_species
 
 CLOCK_TICK_S = 1.0  # some exports round their times to this
 SHORTEST_EJECTION_S, LONGEST_EJECTION_S = 0.08, 0.6  # the first at a time scale of 1
 LONGEST_EJECTION_SHARE = 0.8  # of the period
+SLOWEST, FASTEST = 0.6, 1.25  # of the ends of the species' range of heart rate, which an arrhythmia can pass
 
 
 def beats_from_readings(
@@ -39,6 +44,7 @@ def beats_from_readings(
     plausible = (sap <= species.max_sap_mmhg) & (dap >= species.min_dap_mmhg) & (mean >= species.min_map_mmhg)
     plausible &= (sap - dap >= SMALLEST_PULSE_MMHG) & (dap <= mean) & (mean <= sap)
     plausible &= (period_s >= SHORTEST_PERIOD_S) & (period_s <= LONGEST_PERIOD_S)
+    plausible &= (hr >= SLOWEST * species.min_hr_bpm) & (hr <= FASTEST * species.max_hr_bpm)
 
     segment = np.zeros(len(onset), dtype=np.int64)
     onset_change_mmhg = np.zeros(len(onset))
@@ -55,9 +61,18 @@ def beats_from_readings(
         Flag.EXCLUDED: excluded(onset, period_s, settings.excluded_s),
     }
     end_systole_s = onset + _plausible_ejection_s(ejection_s, period_s, species)
-    return Beats(
+    beats = Beats(
         onset, period_s, end_systole_s, sap, dap, mean, onset_change_mmhg, segment, combine(verdicts)
     )
+    return _corrected(beats, settings.corrections) if settings.corrections else beats
+
+
+def _corrected(beats: Beats, corrections: Sequence[HandCorrection]) -> Beats:
+    editor = Editor(beats.onset_s, beats.period_s, None)
+    findings = {"corrections": editor.apply_all(corrections)}
+    marks = editor.onsets["marks"].copy()
+    flags = with_verdicts(beats.flags, marks, beats.period_s)
+    return replace(beats, flags=flags, corrected=marks, findings=findings)
 
 
 def _plausible_ejection_s(ejection_s: ArrayLike | None, period_s: FloatArray, species: Species) -> FloatArray:

@@ -36,13 +36,26 @@ class Upstrokes(NamedTuple):
     usual_period: FloatArray  # in samples
 
 
-def find_upstrokes(pressure: Samples, rate_hz: float, survey: Survey) -> Upstrokes:
-    """The upstroke of each beat in a run of samples."""
+class Candidates(NamedTuple):
+    """The rises that are strong enough to be beats."""
+
+    steepest: IntArray
+    peak: IntArray
+    usual_period: FloatArray  # in samples
+    share: FloatArray  # of the strength of a full pulse nearby
+    chosen: IntArray  # the indices of those that are beats
+
+    def upstrokes(self) -> Upstrokes:
+        return Upstrokes(self.steepest[self.chosen], self.peak[self.chosen], self.usual_period[self.chosen])
+
+
+def find_candidates(pressure: Samples, rate_hz: float, survey: Survey) -> Candidates:
+    """The rises in a run of samples, and which of them pressure alone takes for beats."""
     second, rough_period = rate_hz * survey.time_scale, rate_hz * survey.period_s
     rises = _rises(pressure, gaussian(SMOOTHING_S * survey.time_scale, rate_hz))
     steepest, peak = rises[:2].astype(np.int64)
     strength = _strength(rises, DICROTIC_REACH_S * second)
-    share = strength / _full_strength(steepest, strength, max(LEVEL_WINDOW_S * second, 1.2 * rough_period))
+    share = strength / full_strength(steepest, strength, max(LEVEL_WINDOW_S * second, 1.2 * rough_period))
     keep = share > WEAKEST_BEAT
     steepest, peak, share = steepest[keep], peak[keep], share[keep]
     plain = steepest[_plain_beats(steepest, share, SAME_UPSTROKE_S * second, DICROTIC_REACH_S * second)]
@@ -58,7 +71,7 @@ def find_upstrokes(pressure: Samples, rate_hz: float, survey: Survey) -> Upstrok
         is_weak = share[first] < STRONGEST_DICROTIC_WAVE * share[then]
         if is_weak and steepest[then] - steepest[first] < 0.8 * period[first]:
             chosen = chosen[1:]
-    return Upstrokes(steepest[chosen], peak[chosen], period[chosen])
+    return Candidates(steepest, peak, period, share, chosen)
 
 
 @njit(cache=True)
@@ -95,7 +108,7 @@ def _strength(rises: FloatArray, dicrotic_reach: float) -> FloatArray:
     return counted**0.75 * slope**0.25
 
 
-def _full_strength(steepest: IntArray, strength: FloatArray, window: float) -> FloatArray:
+def full_strength(steepest: IntArray, strength: FloatArray, window: float) -> FloatArray:
     """The strength of a full pulse near each rise: the median of the strongest in five windows."""
     is_first = np.diff(steepest // window, prepend=-1) > 0
     strongest = np.maximum.reduceat(strength, np.flatnonzero(is_first))

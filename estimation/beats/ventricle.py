@@ -1,5 +1,7 @@
 """Landmarks of left ventricular pressure, all of which come from dP/dt."""
 
+from collections.abc import Container
+
 import numpy as np
 from numba import njit
 
@@ -12,6 +14,16 @@ from estimation.beats.upstrokes import Upstrokes
 ONSET_SMOOTHING_S = 0.005
 SLOPE_SMOOTHING_S = 0.002
 END_DIASTOLE_SLOPE = 0.1  # of dP/dt max
+LV_COLUMNS = ("lv_peak_mmhg", "edp_mmhg", "dpdt_max_mmhg_s", "dpdt_min_mmhg_s", "lv_tau_ms", "lv_tau_free_ms")
+
+
+def rows_are_lv_beats(columns: Container[str]) -> bool:
+    """Whether a beats table's rows are LV beats, so that its `sap_mmhg` and `map_mmhg` are the ventricle's.
+
+    Give one analysis's table, or all its column names. Arterial rows can hold LV indices too, and then
+    `lv_onset_s` says which LV beat they are from.
+    """
+    return "dpdt_max_mmhg_s" in columns and "lv_onset_s" not in columns
 
 
 def end_diastoles(pressure: Samples, rate_hz: float, time_scale: float, upstrokes: Upstrokes) -> FloatArray:

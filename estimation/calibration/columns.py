@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.arrays import FloatArray
+from estimation.beats import rows_are_lv_beats
 from estimation.errors import InputError
 from estimation.methods.columns import numbers, positive, usable_rows
 
@@ -12,7 +13,7 @@ __all__ = ["mean_arterial_mmhg", "numbers", "positive", "raw_estimate", "usable_
 
 def mean_arterial_mmhg(beats: pd.DataFrame) -> FloatArray:
     """For LV beats it is the simulated aortic pressure, since their own mean is the ventricle's."""
-    return positive(beats, "modelflow_lv_map_mmhg" if "dpdt_max_mmhg_s" in beats else "map_mmhg")
+    return positive(beats, "modelflow_lv_map_mmhg" if rows_are_lv_beats(beats) else "map_mmhg")
 
 
 def raw_estimate(beats: pd.DataFrame, method: str) -> FloatArray:

@@ -30,7 +30,7 @@ class Shape(Enum):
 
 def shape_of(channel: Channel, mmhg_per_unit: float = 1.0) -> Shape:
     """A line may be closed or flushed for much of a recording, so a pulse in a fair share of it is enough."""
-    votes = Counter(_window_shape(values * mmhg_per_unit, rate_hz) for values, rate_hz in _windows(channel))
+    votes = Counter(_window_shape(values * mmhg_per_unit, rate_hz) for values, rate_hz in windows_of(channel))
     moving = votes.total() - votes[Shape.FLAT]
     if not moving:
         return Shape.FLAT
@@ -40,7 +40,8 @@ def shape_of(channel: Channel, mmhg_per_unit: float = 1.0) -> Shape:
     return Shape.STEPWISE if votes[Shape.STEPWISE] > 0.5 * moving else Shape.OTHER
 
 
-def _windows(channel: Channel) -> Iterator[tuple[FloatArray, float]]:
+def windows_of(channel: Channel, enough_hz: float = WORKING_RATE_HZ) -> Iterator[tuple[FloatArray, float]]:
+    """Short stretches, evenly spread and thinned to no less than `enough_hz`, each with its rate."""
     ends = [segment.first + segment.count for segment in channel.segments]
     done = 0
     for position in np.linspace(0, len(channel.samples), WINDOWS, endpoint=False).astype(int):
@@ -51,7 +52,7 @@ def _windows(channel: Channel) -> Iterator[tuple[FloatArray, float]]:
         count = int(WINDOW_S * segment.rate_hz)
         first = max(min(position, ends[index] - count), segment.first)
         done = min(first + count, ends[index])
-        step = max(int(segment.rate_hz // WORKING_RATE_HZ), 1)
+        step = max(int(segment.rate_hz // enough_hz), 1)
         values = np.asarray(channel.samples[first:done:step], dtype=np.float64)
         values = values[np.isfinite(values)]
         if len(values) >= 10:

@@ -6,6 +6,7 @@ import numpy as np
 
 from estimation.channel import Channel, Role
 from estimation.errors import InputError
+from estimation.formats.leads import is_named_ecg, looks_like_ecg
 from estimation.formats.limits import SLOWEST_WAVEFORM_HZ
 from estimation.formats.pulse_shape import Shape, shape_of
 from estimation.formats.recording import Recording
@@ -93,11 +94,14 @@ def _guess(channel: Channel) -> _Guess:
     said = meanings(channel.name)
     if (channel.rate_hz or 0) < SLOWEST_WAVEFORM_HZ:
         return _guess_readings(channel, said)
+    if is_named_ecg(channel, said):
+        return _Guess(Role.ECG)
     if said & _NOT_A_WAVE:
         return _Guess()
     if said & {Meaning.FLOW, Meaning.CARDIAC_OUTPUT} or _gain(channel, Role.FLOW) is not None:
         return _guess_flow(channel, said)
-    return _guess_pressure(channel, said)
+    guess = _guess_pressure(channel, said)
+    return _Guess(Role.ECG, doubt=1) if guess.role is Role.OTHER and looks_like_ecg(channel) else guess
 
 
 def _guess_readings(channel: Channel, said: set[Meaning]) -> _Guess:

@@ -8,6 +8,7 @@ from enum import Enum, auto
 class Meaning(Enum):
     UNRELATED = auto()  # a signal that must never be taken for a circulatory one
     PULSE_SENSOR = auto()  # gives a heart rate, but no pressure
+    ECG = auto()
     VOLUME = auto()
     CUFF = auto()
     SYSTOLIC = auto()
@@ -41,6 +42,7 @@ _TERMS = {
         sd std index ci svi marker* markor trigger physiocal* height* hcu m_flow ibi interval lvet time
         zeit alarm quality 气道 气道压 颅内压 肺动脉* 気道* 頭蓋内*""",
     Meaning.PULSE_SENSOR: "ecg ekg pleth* ppg",
+    Meaning.ECG: "ecg* ekg* ele*trocardiog* elektrokardiog* экг *心电* *心電* *심전도*",
     Meaning.VOLUME: "vol volum* lvv",
     Meaning.CUFF: "*cuff* nibp* nbp* manschett* manchet* brassard manguito bracciale 袖带* カフ*",
     Meaning.SYSTOLIC: """*systol* sistol* *sys syst sbp sap sis pas tas bp_s abp_s art_s skurcz* систол* сад

@@ -8,6 +8,7 @@ import pandas as pd
 from estimation.arrays import FloatArray
 from estimation.beats import flag_names
 from estimation.beats.beats import Beats, Wave
+from estimation.beats.corrections import correction_names
 from estimation.methods.reasons import SkipReason
 from estimation.settings import Settings
 
@@ -38,6 +39,7 @@ class Inputs:
             "hr_bpm": beats.hr_bpm,
             "usable": beats.usable,
             "flags": flag_names(beats.flags),
+            **({} if beats.corrected is None else {"corrected": correction_names(beats.corrected)}),
             "segment": beats.segment,
             "onset_change_mmhg": beats.onset_change_mmhg,
             **beats.features,

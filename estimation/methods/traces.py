@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.arrays import FloatArray, Samples
+from estimation.beats import rows_are_lv_beats
 from estimation.beats.line import correction_for
 from estimation.beats.survey import survey_channel
 from estimation.beats.working import at_working_rate, runs_of, working_rate_hz
@@ -39,7 +40,7 @@ def model_traces(
     drawn = [row for row in _DRAWN if row[0] is channel.role and f"{row[1]}_raw" in beats_table]
     names = [name for *_, traces in drawn for name in traces]
     nearby = beats_table[beats_table.onset_s.between(start_s - _MARGIN_S, end_s + _MARGIN_S)]
-    if channel.role is Role.LV and "edp_mmhg" not in beats_table:  # the rows are arterial beats
+    if channel.role is Role.LV and not rows_are_lv_beats(beats_table):
         settings = settings.without_line_correction()
     frames = []
     for run, pressure in _runs(channel, settings, start_s - _MARGIN_S, end_s + _MARGIN_S):

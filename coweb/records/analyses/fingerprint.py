@@ -29,6 +29,8 @@ PARTS = {
     "excluded_s": "the excluded stretches",
     "line_natural_hz": "the line correction",
     "line_damping": "the line correction",
+    "use_ecg": "the use of the ECG",
+    "corrections": "the corrections by hand",
 }
 
 

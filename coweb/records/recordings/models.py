@@ -16,6 +16,7 @@ ROLE_TITLES = {
     Role.ARTERIAL: "Arterial pressure",
     Role.LV: "Left ventricular pressure",
     Role.VENOUS: "Venous pressure",
+    Role.ECG: "ECG",
     Role.FLOW: "Aortic flow",
     Role.REFERENCE_CO: "Reference cardiac output",
     Role.REFERENCE_SV: "Reference stroke volume",
@@ -23,6 +24,7 @@ ROLE_TITLES = {
     Role.DIASTOLIC: "Diastolic readings",
     Role.MEAN: "Mean pressure readings",
     Role.HEART_RATE: "Heart rate readings",
+    Role.EJECTION: "Ejection time readings",
 }
 
 

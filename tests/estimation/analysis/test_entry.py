@@ -22,11 +22,11 @@ def test_a_method_that_cannot_run_says_why_and_the_others_run():
     assert {name for name in METHODS if f"{name}_raw" not in beats} == set(skipped)
 
 
-def test_a_named_method_that_cannot_run_is_warned_of_or_refused():
+def test_a_named_method_that_cannot_run_is_warned_of():
     with pytest.warns(UserWarning, match="modelflow was left out: it needs age and sex"):
         assert "herd_raw" in analyse(PRESSURE, 125, methods=["herd", "modelflow"])
-    with pytest.raises(InputError, match="No method can run: modelflow needs age and sex"):
-        analyse(PRESSURE, 125, methods=["modelflow"])
+    with pytest.warns(UserWarning, match="modelflow was left out: it needs age and sex"):
+        assert analyse(PRESSURE, 125, methods=["modelflow"]).usable.any()
 
 
 @pytest.mark.parametrize("name", [name for name in METHODS if name != "modelflow_lv"])

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from pytest import approx
 
 from estimation.beats import beats_from_readings, flag_names
@@ -47,3 +48,14 @@ def test_a_gap_between_beats_starts_a_segment():
     assert beats.segment.tolist() == [0] * 25 + [1] * 15
     assert beats.onset_change_mmhg[[23, 24]].tolist() == [-1, 0]
     assert names(beats)[:2] == ["excluded", ""]
+
+
+@pytest.mark.parametrize(
+    ("species", "usable"),
+    [("human", [True, True, False, False]), ("mouse", [False, True, True, True])],
+)
+def test_a_heart_rate_is_judged_by_the_species(species, usable):
+    beats = beats_from_readings(
+        60 * np.arange(4), [120] * 4, [80] * 4, [72, 240, 400, 722], None, Settings(species)
+    )
+    assert names(beats) == ["" if each else "implausible" for each in usable]

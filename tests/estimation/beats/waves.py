@@ -35,9 +35,29 @@ def windkessel(onsets_s, rate_hz, *, sizes=1.0, systole=0.35, hump=0.0):
     return np.interp(np.arange(0, time_s[-1], 1 / rate_hz), time_s, pressure)
 
 
-def beats_of(pressure_mmhg, rate_hz, role=Role.ARTERIAL, **settings):
+def electrocardiogram(qrs_s, duration_s, rate_hz=500, *, scale=1.0, t_wave=0.3):
+    """Bell-shaped P, Q, R, S and T waves in mV, on a wandering baseline. `scale` shrinks their times."""
+    time_s = np.arange(0, duration_s, 1 / rate_hz)
+    ecg_mv = 0.3 * np.sin(1.3 * time_s) + np.random.default_rng(1).normal(0, 0.01, len(time_s))
+    waves = [
+        (-0.16, 0.025, 0.12),
+        (-0.025, 0.008, -0.1),
+        (0, 0.01, 1),
+        (0.028, 0.01, -0.25),
+        (0.27, 0.05, t_wave),
+    ]
+    for each_s in qrs_s:
+        near = slice(*np.searchsorted(time_s, (each_s - 0.3 * scale, each_s + 0.5 * scale)))
+        for at_s, width_s, height_mv in waves:
+            ecg_mv[near] += height_mv * np.exp(
+                -0.5 * (((time_s[near] - each_s) / scale - at_s) / width_s) ** 2
+            )
+    return Channel.waveform("ECG", "mV", ecg_mv, rate_hz, Role.ECG)
+
+
+def beats_of(pressure_mmhg, rate_hz, role=Role.ARTERIAL, ecg=(), **settings):
     return find_beats(
-        Channel.waveform("pressure", "mmHg", pressure_mmhg, rate_hz, role), Settings(**settings)
+        Channel.waveform("pressure", "mmHg", pressure_mmhg, rate_hz, role), Settings(**settings), ecg=ecg
     )
 
 

@@ -197,7 +197,10 @@ def test_real_tables(reference_data, pattern, expected):
 
 def test_real_icu_records(reference_data):
     recordings = [read(path) for path in reference_data.glob("icu-*/*.hea")]
-    assert [[c.name for c in r.channels if c.role is not Role.OTHER] for r in recordings] == [["ABP"]] * 25
+    assert len(recordings) == 25
+    for channel in (channel for recording in recordings for channel in recording.channels):
+        expected = {"ABP": Role.ARTERIAL, "RESP": Role.OTHER, "PLETH": Role.OTHER}.get(channel.name, Role.ECG)
+        assert channel.role is expected
 
 
 @pytest.mark.parametrize("pattern", ["lv-and-aorta/pig*.csv", "icu-beats/*.hea", "bench-flow/*_steps.csv"])
@@ -206,6 +209,10 @@ def test_real_pressures_are_found_by_shape_alone(reference_data, pattern):
     for path in sorted(reference_data.glob(pattern)):
         named = read(path).channels
         found = roles(*(replace(channel, name="", unit="", role=Role.OTHER) for channel in named))
-        if found != [Role.OTHER if channel.role is Role.FLOW else channel.role for channel in named]:
+        # Flow is not known by its shape, nor is every ECG.
+        if any(
+            role is not channel.role and not (role is Role.OTHER and channel.role in (Role.FLOW, Role.ECG))
+            for role, channel in zip(found, named, strict=True)
+        ):
             wrong.append((path.name, found))
     assert wrong == []

@@ -59,11 +59,14 @@ def test_the_one_arterial_channel_has_its_known_values(samples, file, name, rate
         ("spike2-smr/physiology.smr", "HR", 2000, 248016, 59.452),
     ],
 )
-def test_a_file_without_pressure_is_read_and_given_no_roles(samples, file, name, rate_hz, count, mean):
+def test_a_file_without_pressure_is_read_and_only_its_ecg_has_a_role(
+    samples, file, name, rate_hz, count, mean
+):
     channels = read(samples / file).channels
     (channel,) = (channel for channel in channels if channel.name.startswith(name))
     assert (channel.rate_hz, len(channel.samples), channel.mean()) == approx((rate_hz, count, mean), abs=1e-3)
-    assert {channel.role for channel in channels} == {Role.OTHER}
+    for each in channels:
+        assert each.role is (Role.ECG if each.name.startswith(("ECG", "EKG")) else Role.OTHER)
 
 
 @pytest.mark.parametrize(
@@ -111,7 +114,7 @@ def test_a_bare_matrix_asks_for_its_rate_and_passes_over_the_cuff(samples):
         read(path)
     recording = read(path, rate_hz=250)
     assert (asked.value.question.key, asked.value.question.shape) == ("rate_hz", recording.shape)
-    assert [channel.role for channel in recording.channels] == [Role.OTHER, Role.ARTERIAL, Role.OTHER]
+    assert [channel.role for channel in recording.channels] == [Role.ECG, Role.ARTERIAL, Role.OTHER]
     np.testing.assert_allclose(
         np.transpose([c.samples for c in recording.channels]), loadmat(path)["data"], 1e-6
     )
