@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from estimation.errors import InputError, is_out_of_space
-from estimation.formats import limits
+from estimation.formats import animals, limits
 from estimation.formats.format import Format, Source
 from estimation.formats.locating import located
-from estimation.formats.recording import Recording
+from estimation.formats.recording import Recording, chosen_part
 from estimation.formats.roles import guess_roles, readings_passed_over
 from estimation.formats.table import FORMATS
 from estimation.progress import Progress, part_of, silent
@@ -31,7 +31,8 @@ def read(
 
     `path` is a file, any one file of a record, or a zip, gzip or folder that holds one recording.
     `rate_hz` is for files that state neither a rate nor times. `answers` settles what an
-    `AmbiguousInputError` asked, by its question's key. `companions` are the only other files that may be
+    `AmbiguousInputError` asked, by its question's key, and may state a table's design: "condition_column",
+    "visit_column", "baseline", and "columns": "subjects". `companions` are the only other files that may be
     opened, by plain name; by default they are those beside `path`. Any refusal is an `InputError`.
     """
     answers = dict(answers or {})
@@ -39,6 +40,9 @@ def read(
         answers["rate_hz"] = str(rate_hz)
     with _opened(Path(path), companions, answers, progress) as (file_format, source, warnings):
         recording = _finished(file_format.read(source), warnings)
+        if animals.are_subjects(answers):
+            parts = dict(animals.by_column(recording))
+            recording = guess_roles(chosen_part(parts, answers))
     progress(1.0)
     return recording
 
@@ -54,7 +58,11 @@ def read_parts(
     with _opened(Path(path), companions, answers or {}, progress) as (file_format, source, warnings):
         parts = file_format.read_parts(source) if file_format.read_parts else _one_by_one(file_format, source)
         for label, recording in parts:
-            yield label, _finished(recording, warnings)
+            finished = _finished(recording, warnings)
+            if animals.are_subjects(source.answers):
+                yield from ((column, guess_roles(each)) for column, each in animals.by_column(finished))
+            else:
+                yield label, finished
     progress(1.0)
 
 

@@ -6,11 +6,18 @@ const button = form.querySelector("button.primary");
 const rows = [...form.querySelectorAll("[data-proposal]")];
 const known = new Set([...form.querySelectorAll("datalist option")].map(({ value }) => value.toLowerCase()));
 const field = (row, name) => row.querySelector(`[data-field=${name}]`);
+const designs = [...document.querySelectorAll("form.table-design")];
+const designOf = (design) => String(new URLSearchParams(new FormData(design)));
+const asRead = designs.map(designOf);
 
 function refresh() {
   const count = rows.filter((row) => field(row, "is_included").checked).length;
   button.textContent = `Add ${count.toLocaleString("en")} recording${count === 1 ? "" : "s"}`;
-  button.disabled = !count;
+  // The rows show the design as it was read, so a changed one has to be applied first.
+  const changed = designs.filter((design, index) => designOf(design) !== asRead[index]);
+  for (const design of designs) design.querySelector("button").classList.toggle("primary", changed.includes(design));
+  if (changed.length) button.textContent = "Apply the design first";
+  button.disabled = !count || changed.length > 0;
   all.checked = count === rows.length;
   all.indeterminate = count > 0 && count < rows.length;
   for (const row of rows) {
@@ -24,8 +31,14 @@ function refresh() {
 
 form.addEventListener("input", ({ target }) => {
   if (target === all) for (const row of rows) field(row, "is_included").checked = all.checked;
+  if (target.dataset.field === "group") {
+    const codeOf = (row) => field(row, "code").value.trim().toLowerCase();
+    const code = codeOf(target.closest("tr"));
+    for (const row of rows) if (codeOf(row) === code && field(row, "group") !== target) field(row, "group").value = target.value;
+  }
   refresh();
 });
+for (const design of designs) design.addEventListener("input", refresh);
 
 // Enter in a row goes to the next row. It would otherwise add everything, halfway through the checking.
 form.addEventListener("keydown", (event) => {

@@ -71,8 +71,23 @@ class ProposalPatch(Body):
 
     code: str | None = Field(None, description="Of its subject.")
     title: str | None = None
+    condition: str | None = Field(None, description="Of the whole recording. Empty for none.")
+    group: str | None = Field(None, description="Of its subject, if that has none yet.")
+    design: dict[str, str] | None = Field(
+        None,
+        description="For its file: `visit_column`, `condition_column` (empty for none), `baseline`, "
+        "`factor:<title>` (yes or no) or `columns` (subjects or channels). "
+        "The files are then looked through again.",
+    )
     is_included: bool | None = None
     answer: str | None = Field(None, description="To its question. The files are then looked through again.")
+
+
+class ProposedPeriod(ResponseSchema):
+    name: str
+    kind: str
+    start_s: float
+    end_s: float
 
 
 class ProposalOut(ResponseSchema):
@@ -84,6 +99,11 @@ class ProposalOut(ResponseSchema):
     kind: ProposalKind
     code: str | None
     title: str | None
+    condition: str | None
+    group: str | None
+    details: dict[str, Any] = Field(description="Of its subject, such as `sex` and `factors`.")
+    periods: list[ProposedPeriod]
+    design: dict[str, Any] = Field(description="How its file was parted, and the `titles` to choose from.")
     is_included: bool
     summary: str | None
     remark: str | None
@@ -167,10 +187,14 @@ def get_upload(request: HttpRequest, upload_id: UUID) -> Upload:
 @router.patch("/proposals/{uuid:proposal_id}", response=UploadOut)
 def change_proposal(request: HttpRequest, proposal_id: UUID, body: ProposalPatch) -> Upload:
     proposal, given = get_editable(request, Proposal, proposal_id), body.model_dump(exclude_none=True)
+    if {"answer", "design"} <= given.keys():
+        raise invalid({"design": "Send the answer first, and the design in a later request."})
     with transaction.atomic():
         actions.revise(proposal.upload, {proposal.pk: given})
         if "answer" in given:
             actions.answer(proposal, given["answer"], by=user_of(request))
+        elif "design" in given:
+            actions.redesign(proposal, given["design"], by=user_of(request))
     return Upload.objects.get(pk=proposal.upload_id)
 
 

@@ -80,7 +80,7 @@ def import_page(
             )
             context["answers"] = answers
             try:
-                _fill(table, recording, form.cleaned_data.get("recordings", ()))
+                table.into(recording, form.cleaned_data.get("recordings", ()))
             except AmbiguousInputError as error:
                 return render(request, "annotations/import.html", context | {"question": error.question})
             if "save" in request.POST and not request.FILES and not table.errors:
@@ -93,12 +93,6 @@ def import_page(
                 "errors": table.errors[:PREVIEW_ROWS],
             }
     return render(request, "annotations/import.html", context)
-
-
-def _fill(table: Import, recording: Recording | None, otherwise: list[Recording]) -> Import:
-    if table.kind == "subjects":
-        return table.of_subjects()
-    return table.into_recording(recording) if recording else table.into_study(otherwise)
 
 
 def _answers(request: HttpRequest) -> dict[str, str]:

@@ -3,16 +3,16 @@
 from typing import Any
 
 from django import template
+from django.template.defaultfilters import pluralize
 
 from coweb.records.studies.models import Study, species_choices
 from coweb.records.uploads.models import Proposal, Upload
 from coweb.workflows.studies import unsaved_subject
-from estimation.formats import limits
+from estimation.formats import animals, limits
 
 register = template.Library()
 
 _DETAILS = {
-    "group": "{}",
     "species": "{}",
     "sex": "{}",
     "age_years": "{:g} years",
@@ -38,4 +38,11 @@ def details_in_words(proposal: Proposal) -> str:
     said = [
         form.format(proposal.details[name]) for name, form in _DETAILS.items() if name in proposal.details
     ]
-    return ", ".join(said + [f"{len(proposal.periods)} periods"] * bool(proposal.periods))
+    said += [f"{name}: {level}" for name, level in proposal.details.get("factors", {}).items()]
+    count = len(proposal.periods)
+    return ", ".join(said + [f"{count} period{pluralize(count)}"] * bool(count))
+
+
+@register.simple_tag
+def column_choices() -> tuple[tuple[str, str], ...]:
+    return animals.CHOICES

@@ -20,10 +20,18 @@ class Review:
         self.refused = [each for each in proposals if each.problem and not each.question]
         self.paperwork = [each for each in proposals if each.kind == Proposal.Kind.OTHER]
         self._tables = [each for each in proposals if each.is_table]
+        self._designed = [each for each in proposals if each.design and not each.question]
         self._asked = [each for each in proposals if each.question]
 
     def included_count(self) -> int:
         return sum(proposal.is_included for proposal in self.ready)
+
+    def has_groups(self) -> bool:
+        return any(proposal.group for proposal in self.ready)
+
+    def designs(self) -> list[Proposal]:
+        """One proposal for each file whose design can be changed."""
+        return list({proposal.name: proposal for proposal in self._designed}.values())
 
     def techniques(self) -> list[tuple[str, str]]:
         """To choose from, if any of the files brings its own reference."""

@@ -11,6 +11,7 @@ of_an_upload = [
 ]
 of_a_proposal = [
     path("answer/", views.answer, name="answer_proposal"),
+    path("design/", views.redesign, name="redesign_proposal"),
     path("import/", views.import_table, name="import_proposal"),
     path("as-recording/", views.take_for_recording, name="take_for_recording"),
     path("dismiss/", views.dismiss, name="dismiss_proposal"),

@@ -33,6 +33,8 @@ def upload(request: HttpRequest, upload_id: UUID) -> HttpResponse:
     upload = get_editable(request, Upload, upload_id)
     if upload.state == Upload.State.DONE:
         made = upload.recordings()[:2]
+        if len(made) == 1 and made[0].condition and not upload.recording:  # it may have had no preview
+            messages.info(request, f"Its condition is “{made[0].condition}”.")
         return redirect(made[0] if len(made) == 1 else upload.study)
     return render(
         request, "uploads/upload.html", {"upload": upload, "study": upload.study, "review": Review(upload)}
@@ -62,6 +64,15 @@ def answer(request: HttpRequest, proposal_id: UUID) -> HttpResponse:
     proposal = get_editable(request, Proposal, proposal_id)
     with _refusals_shown(request):
         actions.answer(proposal, request.POST.get("answer", ""), by=user_of(request))
+    return redirect(proposal.upload)
+
+
+@require_POST
+def redesign(request: HttpRequest, proposal_id: UUID) -> HttpResponse:
+    proposal = get_editable(request, Proposal, proposal_id)
+    answers = {key: request.POST.get(key, "") for key in request.POST if key != "csrfmiddlewaretoken"}
+    with _refusals_shown(request):
+        actions.redesign(proposal, answers, by=user_of(request))
     return redirect(proposal.upload)
 
 

@@ -93,6 +93,7 @@ class UploadFile(UploadPart):
     sha256 = models.CharField(max_length=64, blank=True)
     is_from_zip = models.BooleanField(default=False)
     is_recording = models.BooleanField(default=False)  # says the user, though it looks like something else
+    answers = models.JSONField(default=dict, blank=True)  # its design, where the user has overruled the guess
 
     class Meta:
         ordering = ["number"]
@@ -131,6 +132,7 @@ class Proposal(UploadPart):
     answers = models.JSONField(default=dict, blank=True)
     details = models.JSONField(default=dict, blank=True)  # of the subject, by the name of its field
     periods = models.JSONField(default=list, blank=True)  # each as its fields
+    design = models.JSONField(default=dict, blank=True)  # how its file was parted, and how else it could be
     has_reference = models.BooleanField(default=False)  # a channel of measured CO or SV
     names_subjects = models.BooleanField(default=False)  # a table with a subject column
     duplicate_of = models.ForeignKey(Recording, models.SET_NULL, null=True, blank=True, related_name="+")
@@ -138,6 +140,8 @@ class Proposal(UploadPart):
     # What the user may change.
     code = models.CharField(max_length=60, blank=True)
     title = models.CharField(max_length=255, blank=True)
+    condition = models.CharField(max_length=100, blank=True)
+    group = models.CharField(max_length=60, blank=True)
     is_included = models.BooleanField(default=True)
 
     recording = models.ForeignKey(Recording, models.CASCADE, null=True, blank=True, related_name="+")

@@ -42,6 +42,12 @@ class Import:
     errors: list[RowError] = field(init=False, default_factory=list)
     warnings: list[str] = field(init=False, default_factory=list)
 
+    def into(self, recording: Recording | None, otherwise: Sequence[Recording] = ()) -> "Import":
+        """Read the table for one recording, or with None for the study."""
+        if self.kind == "subjects":
+            return self.of_subjects()
+        return self.into_recording(recording) if recording else self.into_study(otherwise)
+
     def of_subjects(self) -> "Import":
         """A code that the study has already gets the values that the table gives, and keeps the rest."""
         known = {subject.code.casefold(): subject for subject in self.study.subjects.all()}
@@ -50,7 +56,9 @@ class Import:
             subject = known.get(row.subject.casefold()) or Subject(
                 study=self.study, code=row.subject, species=species
             )
-            for name, value in _values(row).items():
+            values = _values(row)
+            values["factors"] = subject.factors | values["factors"]
+            for name, value in values.items():
                 if value is not None:
                     setattr(subject, name, value)
             self._accept(subject, row)

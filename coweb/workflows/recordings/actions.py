@@ -23,12 +23,17 @@ def add_recording(
     *,
     by: User | None,
     title: str = "",
+    condition: str = "",
     answers: Mapping[str, str] | None = None,
 ) -> Recording:
     """Make one recording of files that are already kept, the main one first, and start on it."""
     subject.study.lock()
     recording = Recording.objects.create(
-        subject=subject, title=(title or files[0].name)[:255], answers=dict(answers or {}), created_by=by
+        subject=subject,
+        title=(title or files[0].name)[:255],
+        condition=condition,
+        answers=dict(answers or {}),
+        created_by=by,
     )
     Original.objects.bulk_create(
         Original(recording=recording, position=position, **vars(file)) for position, file in enumerate(files)

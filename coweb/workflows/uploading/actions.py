@@ -18,7 +18,7 @@ from coweb.records.recordings.models import Recording
 from coweb.records.sharing import audit
 from coweb.records.studies.models import Study
 from coweb.records.uploads.models import Proposal, Upload, UploadFile
-from coweb.workflows.uploading import adding, cleaning, receiving
+from coweb.workflows.uploading import adding, cleaning, design, receiving
 from coweb.workflows.uploading.choices import ChoiceForm, ConfirmationForm, ProposalForm, cleaned
 from coweb.workflows.uploading.receiving import Announced
 from estimation.errors import InputError
@@ -141,6 +141,20 @@ def answer(proposal: Proposal, text: str, *, by: User) -> None:
 
 
 @transaction.atomic
+def redesign(proposal: Proposal, answers: Mapping[str, str], *, by: User) -> None:
+    """Overrule the guess at the design of a proposal's file, and look through the files again."""
+    upload = _in_review(proposal.upload)
+    if upload.proposals.filter(names=proposal.names).exclude(recording=None).exists():
+        raise InputError(f"Recordings have been made of “{proposal.name}”. Upload it again to part it anew.")
+    file = upload.files.filter(name=proposal.name).first()
+    if file is None or not proposal.design:
+        raise InputError(f"“{proposal}” is no table of several subjects, so it has no design to change.")
+    file.answers = design.revised(proposal.design, file.answers, answers)
+    file.save(update_fields=["answers"])
+    _check(upload, by=by)
+
+
+@transaction.atomic
 def take_for_recording(proposal: Proposal, *, by: User) -> None:
     """Overrule the guess that a file is a table for the importer, or paperwork."""
     upload = _in_review(proposal.upload)
@@ -150,7 +164,7 @@ def take_for_recording(proposal: Proposal, *, by: User) -> None:
 
 @transaction.atomic
 def revise(upload: Upload, changes: Mapping[Any, Mapping[str, Any]]) -> None:
-    """Change the `code`, `title` or `is_included` of proposals, which are given by id."""
+    """Change the `code`, `title`, `condition`, `group` or `is_included` of proposals, given by id."""
     proposals = {str(proposal.pk): proposal for proposal in _in_review(upload).open_proposals()}
     for proposal_id, change in changes.items():
         if (proposal := proposals.get(str(proposal_id))) is None:
@@ -159,6 +173,9 @@ def revise(upload: Upload, changes: Mapping[Any, Mapping[str, Any]]) -> None:
             {name: change.get(name, getattr(proposal, name)) for name in ProposalForm.base_fields}
         )
         Proposal.objects.filter(pk=proposal.pk).update(**cleaned(form))
+        if "group" in change:  # it is the subject's, whichever of its recordings it was typed beside
+            its = upload.open_proposals().filter(code__iexact=form.cleaned_data["code"])
+            its.update(group=form.cleaned_data["group"])
 
 
 @transaction.atomic

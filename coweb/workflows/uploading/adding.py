@@ -43,6 +43,7 @@ def add_proposed(
             [files[name] for name in proposal.names],
             by=by,
             title=proposal.title,
+            condition=proposal.condition,
             answers=proposal.answers | ({"part": proposal.part} if proposal.part else {}),
         )
         if technique and proposal.has_reference:
@@ -56,7 +57,10 @@ def add_proposed(
 
 def _complete(subject: Subject, proposal: Proposal, by: User | None) -> None:
     """A table's details fill in what is empty, and never replace what someone has typed."""
-    new = {name: value for name, value in proposal.details.items() if getattr(subject, name) in (None, "")}
+    details = proposal.details | ({"group": proposal.group} if proposal.group else {})
+    new = {name: value for name, value in details.items() if getattr(subject, name) in (None, "")}
+    if (factors := details.get("factors", {}) | subject.factors) != subject.factors:
+        new["factors"] = factors
     if subject.is_rodent and new.get("weight_kg", 0) > HEAVIEST_RODENT_KG:
         new["weight_kg"] /= 1000  # the table named neither the unit nor the species
     for name, value in new.items():

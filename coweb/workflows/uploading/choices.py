@@ -40,4 +40,6 @@ class ConfirmationForm(forms.Form):
 class ProposalForm(forms.Form):
     code = forms.CharField(label="Subject", max_length=MAX_CODE_LENGTH, required=False)
     title = forms.CharField(max_length=255, required=False)
+    condition = forms.CharField(max_length=100, required=False)
+    group = forms.CharField(max_length=60, required=False)
     is_included = forms.BooleanField(required=False)

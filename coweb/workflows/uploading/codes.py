@@ -1,8 +1,11 @@
-"""Whose recording a file is, going by its name."""
+"""Whose recording a file is, and under what condition, going by its name."""
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain, combinations
 from pathlib import PurePosixPath
+
+from estimation.formats.vocabulary import Meaning, meanings
 
 MAX_CODE_LENGTH = 60
 _DATE = re.compile(r"(?<!\d)(19|20)\d\d([-_.]?)[01]\d\2[0-3]\d([-_ T]?[0-2]\d([-_.]?[0-5]\d){1,2})?(?!\d)")
@@ -15,6 +18,12 @@ _OF_A_SUBJECT = re.compile(
     r"animal|pig|dog|sheep|rabbit|rat|mouse)[-_ ]?\d",
     re.IGNORECASE,
 )
+_WORD = re.compile(r"\d+[.,]\d[^\W_]*|[^\W_]+")
+_OF_THE_FILE = re.compile(
+    r"data|export(ed)?|raw|rec(ord(ing)?)?|signals?|wave(form)?s?|beats|copy|final|\d{3,}hz|\d+khz",
+    re.IGNORECASE,
+)
+_SIGNALS = {Meaning.PRESSURE, Meaning.ARTERIAL, Meaning.PULSE_SENSOR, Meaning.LV, Meaning.CUFF}
 
 
 def spelling(code: str) -> tuple[str, ...]:
@@ -40,6 +49,36 @@ def codes_for(names: Sequence[str], known: Iterable[str], otherwise: str = "") -
         guess = ranked[0] if ranked and not (has_folders and ranked[0] in shared) else otherwise or plain
         codes.append(_known_in(parts, guess, by_spelling) or guess[:MAX_CODE_LENGTH].strip())
     return codes
+
+
+def conditions_for(names: Sequence[str], code: str) -> list[str]:
+    """A condition for each of one subject's files: what its name says after the code, if anything.
+
+    What comes before the code, or a bare number, counts only where it tells the subject's files apart.
+    """
+    halves = [_around(name, code) for name in names]
+    shared = set.intersection(*(set(before) for before, _ in halves))
+    conditions = []
+    for before, after in halves:
+        said = [word for word in after or before if not _OF_THE_FILE.fullmatch(word)]
+        if not after and set(said) <= shared:
+            said = []
+        named = [word for word in said if not word.isdecimal()]
+        is_signal = named and all(meanings(word) & _SIGNALS for word in named)
+        conditions.append("" if is_signal or not (named or len(set(names)) > 1) else " ".join(said)[:100])
+    return conditions
+
+
+def _around(name: str, code: str) -> tuple[list[str], list[str]]:
+    """The words before the code and after it. Of folders that come before it, only the last counts."""
+    parts = [_WORD.findall(_DATE.sub(" ", part)) for part in _telling_parts(name)]
+    wanted = spelling(_DATE.sub(" ", code))
+    for number, words in reversed(list(enumerate(parts))):
+        for first, end in combinations(range(len(words) + 1), 2):
+            if spelling(" ".join(words[first:end])) == wanted:
+                before = words[:first] or (parts[number - 1] if number else [])
+                return before, [*words[end:], *chain.from_iterable(parts[number + 1 :])]
+    return parts[-1], []
 
 
 def _telling_parts(name: str) -> list[str]:

@@ -20,7 +20,8 @@ def process_upload(attempt: Attempt) -> None:
         if upload.recording:
             read_again(upload.recording, {}, [adding.kept(file) for file in upload.files.all()], by=by)
         upload.open_proposals().delete()
-        needs_no_review = not upload.proposals.exists() and _is_plain(proposals)
+        was_reviewed = upload.proposals.exists() or upload.files.exclude(answers={}).exists()
+        needs_no_review = not was_reviewed and _is_plain(proposals)
         Proposal.objects.bulk_create(proposals, batch_size=200)
         if needs_no_review:
             adding.add_proposed(upload, proposals, by=by)

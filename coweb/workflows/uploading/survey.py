@@ -1,11 +1,10 @@
 """The job's second stage: find out what the files are, and propose what to make of them."""
 
-import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import partial
-from pathlib import Path, PurePosixPath
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from django.template.defaultfilters import pluralize
@@ -15,19 +14,19 @@ from coweb.records.recordings import originals, remembered
 from coweb.records.recordings.models import Recording
 from coweb.records.uploads.models import Proposal, Upload, UploadFile
 from coweb.workflows.recordings.reading import PRESSURE_ROLES, storable
-from coweb.workflows.uploading import tables
-from coweb.workflows.uploading.codes import MAX_CODE_LENGTH, codes_for, spelling
+from coweb.workflows.uploading import design, naming, tables
 from estimation import formats
 from estimation.channel import Role
 from estimation.errors import AmbiguousInputError, InputError, Question
+from estimation.formats import animals
 from estimation.formats.locating import is_secondary
+from estimation.formats.recording import BEFORE_VISIT, COLUMNS, CONDITION_COLUMN, VISIT_COLUMN
 from estimation.formats.roles import is_clear
 from estimation.progress import Progress, part_of
 
 # A larger file is surely a recording. Unless it may hold several subjects, reading it once is enough.
 OPENED_UP_TO_BYTES = 50 * 10**6
 _LONGEST_TYPED_TABLE_BYTES = 100_000
-_WHOLE_NUMBER = re.compile(r"^(\d+)\.0$")  # as pandas and R save a numeric code
 _TABLE_FORMATS = ("delimited", "excel")
 _TITLES = {each.name: each.title for each in formats.FORMATS}
 
@@ -46,7 +45,7 @@ def survey(upload: Upload, progress: Progress) -> list[Proposal]:
     for position, proposal in enumerate(proposals):
         proposal.position = position
     recordings = [proposal for proposal in proposals if proposal.kind == Proposal.Kind.RECORDING]
-    _name(upload, recordings)
+    naming.name_all(upload, recordings)
     _mark_duplicates(upload, recordings, files)
     return proposals
 
@@ -60,10 +59,11 @@ class _Group:
     progress: Progress
     answers: dict[str, str] = field(default_factory=dict)
     last_question: Question | None = None
+    offered: dict[str, Any] = field(default_factory=dict)  # as `Proposal.design`
 
     def proposals(self, is_wanted: bool) -> list[Proposal]:
         main = self.files[0]
-        self.answers = dict(self.upload.answers)
+        self.answers = self.upload.answers | main.answers
         if not (is_wanted or main.is_recording or main.name.endswith(".hea")):
             return [self._proposal(kind=Proposal.Kind.OTHER)]
         with originals.laid_out(self.upload.study, self.files) as paths:
@@ -83,7 +83,7 @@ class _Group:
 
     def _proposal(self, **found: Any) -> Proposal:
         names = [file.name for file in self.files]
-        return Proposal(upload=self.upload, names=names, answers=self.answers, **found)
+        return Proposal(upload=self.upload, names=names, answers=self.answers, design=self.offered, **found)
 
     def _read(self, path: Path, paths: Mapping[str, Path]) -> list[Proposal]:
         try:
@@ -93,23 +93,51 @@ class _Group:
             raise
 
     def _parts(self, path: Path, paths: Mapping[str, Path]) -> list[Proposal]:
-        found: list[Proposal] = []
-        table = None
-        for label, contents in formats.read_parts(
-            path, answers=self.answers, companions=paths, progress=self.progress
-        ):
-            if not found and _holds_no_pressure(contents) and (importable := self._as_table(path)):
-                return [importable]
-            proposal = self._proposal(part=storable(label), summary=storable(_summary(contents)))
-            proposal.has_reference = any(map(contents.with_role, (Role.REFERENCE_CO, Role.REFERENCE_SV)))
-            remarks = [] if self._roles_are_known(contents) else [_open_roles(contents)]
-            if label and contents.format in _TABLE_FORMATS:
-                table = table or tables.LongTable(path, contents.parts, self.answers)
-                proposal.details, proposal.periods = table.details.get(label, {}), table.periods_of(contents)
-                remarks.append(table.remarks.get(label, ""))
-            proposal.remark = storable(" ".join(filter(None, [*remarks, *contents.warnings])))
-            found.append(proposal)
+        """The file is first read without a design, to see which it could have."""
+        read = partial(formats.read_parts, path, companions=paths, progress=self.progress)
+        parts = read(answers=self.answers | dict.fromkeys(design.KEYS, ""))
+        label, first = next(parts)
+        if _holds_no_pressure(first) and (importable := self._as_table(path)):
+            return [importable]
+        is_long = label and first.format in _TABLE_FORMATS
+        table = tables.LongTable(path, first.parts, self.answers) if is_long else None
+        if table and table.design:
+            self.offered = design.of_long_table(table.design)
+            self.answers.update({key: self.offered[key] for key in (VISIT_COLUMN, CONDITION_COLUMN)})
+        elif not label:
+            self._ask_about_columns(first)
+        is_designed = any(map(self.answers.get, design.KEYS))
+        every = read(answers=self.answers) if is_designed else chain([(label, first)], parts)
+        found = [self._of_part(label, contents, table) for label, contents in every]
+        if table and table.design:
+            self.offered |= design.of_periods([period for each in found for period in each.periods])
         return found
+
+    def _ask_about_columns(self, contents: formats.Recording) -> None:
+        if question := animals.columns_question(contents):
+            if COLUMNS not in self.answers:
+                raise AmbiguousInputError("This file has several like columns of pressure.", question)
+            self.offered = {COLUMNS: self.answers[COLUMNS]}
+
+    def _of_part(self, label: str, contents: formats.Recording, table: tables.LongTable | None) -> Proposal:
+        subject = contents.subject_in(label)
+        details = dict(table.details.get(subject, {})) if table else {}
+        remarks = [
+            "" if self._roles_are_known(contents) else _open_roles(contents),
+            table.remarks.get(subject, "") if table else "",
+            *contents.warnings,
+        ]
+        return self._proposal(
+            part=storable(label),
+            code=storable(subject),  # as the file has it, until all are named
+            condition=storable(contents.visit),
+            group=details.pop("group", "")[:60],
+            details=details,
+            periods=[asdict(period) | {"name": storable(period.name)} for period in contents.periods],
+            has_reference=any(map(contents.with_role, (Role.REFERENCE_CO, Role.REFERENCE_SV))),
+            summary=storable(_summary(contents)),
+            remark=storable(" ".join(filter(None, remarks))),
+        )
 
     def _roles_are_known(self, contents: formats.Recording) -> bool:
         return is_clear(contents) or bool(
@@ -150,27 +178,6 @@ def _open_roles(contents: formats.Recording) -> str:
     return "No channel looks like arterial pressure."
 
 
-def _name(upload: Upload, proposals: Sequence[Proposal]) -> None:
-    """Give each a subject's code and a title."""
-    known = list(upload.study.subjects.values_list("code", flat=True))
-    by_spelling = {spelling(code): code for code in known}
-    whole = [proposal for proposal in proposals if not proposal.part]
-    # Someone who adds one subject and then drops "pressure.csv" means that subject.
-    is_awaited = len(known) == 1 and not Recording.objects.filter(subject__study=upload.study).exists()
-    otherwise = known[0] if is_awaited and len(whole) == 1 else ""
-    for proposal, code in zip(whole, codes_for([each.name for each in whole], known, otherwise), strict=True):
-        proposal.code = upload.subject_code or code
-    codes = {proposal.part: _WHOLE_NUMBER.sub(r"\1", proposal.part) for proposal in proposals}
-    labels = Counter(map(spelling, codes.values()))
-    for proposal in proposals:
-        proposal.title = PurePosixPath(proposal.name).name
-        if label := codes[proposal.part]:
-            is_distinct = labels[spelling(label)] == 1 and label not in known
-            proposal.code = (by_spelling.get(spelling(label), label) if is_distinct else label)[
-                :MAX_CODE_LENGTH
-            ]
-
-
 def _mark_duplicates(upload: Upload, proposals: Sequence[Proposal], files: Mapping[str, UploadFile]) -> None:
     """The same bytes are the same recording, whatever their files are called."""
     recordings = Recording.objects.filter(subject__study=upload.study).prefetch_related("originals")
@@ -181,7 +188,11 @@ def _mark_duplicates(upload: Upload, proposals: Sequence[Proposal], files: Mappi
     first: dict[tuple[frozenset[str], str], Proposal] = {}
     for proposal in proposals:
         content = frozenset(files[name].sha256 for name in proposal.names), proposal.part
-        if content in present:
-            proposal.duplicate_of, proposal.is_included = present[content], False
+        # The file may have been added before, without being parted into visits or animals.
+        wholes = (
+            (content[0], part) for part in (proposal.part, proposal.part.partition(BEFORE_VISIT)[0], "")
+        )
+        if earlier := next(filter(None, map(present.get, wholes)), None):
+            proposal.duplicate_of, proposal.is_included = earlier, False
         elif first.setdefault(content, proposal) is not proposal:
             proposal.remark, proposal.is_included = f"The same as {first[content].name}.", False

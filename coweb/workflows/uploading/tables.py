@@ -6,24 +6,23 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from coweb.workflows.annotations.importing import MAX_TABLE_BYTES
-from estimation import formats
 from estimation.errors import AmbiguousInputError, InputError
 from estimation.formats.annotations import KINDS, Parsed, read_annotations
+from estimation.formats.annotations.design import Design, design_of, levels_in
 from estimation.formats.annotations.grid import Grid, find_grid
 from estimation.formats.format import HEAD_BYTES
 from estimation.formats.text.cells import is_missing, parse_number, plain
 from estimation.formats.text.decoding import decode, is_text
 from estimation.formats.text.sheets import is_workbook
 from estimation.formats.text.titles import kind_of, split_title, words
-from estimation.formats.text.wide import conditions_of
 from estimation.formats.vocabulary import Meaning, meanings
 
-_PHASE_TITLES = ("phase", "period", "condition", "task", "stage")
+Held = TypeVar("Held")
 _Values = dict[object, str]  # by what they mean, so that 20 and 20.0, or Sham and sham, are one
 
 
@@ -69,9 +68,17 @@ def importable(path: Path) -> Importable | None:
         grid = _grid(top, kind)
         if not grid or len(grid.positions) < 2 or _has_pulse_pressure(grid):
             continue
+        if kind == "subjects" and _repeats_subjects(grid):
+            continue
         if all(grid.positions.keys() & set(group) for group in KINDS[kind].needs):
             return Importable(kind, "subject" in grid.positions)
     return None
+
+
+def _repeats_subjects(grid: Grid) -> bool:
+    """Several rows for most subjects make it a long table of measurements."""
+    codes = levels_in(grid, grid.positions["subject"]) if "subject" in grid.positions else []
+    return len(codes) > 2 * len(set(codes))
 
 
 def _has_pulse_pressure(grid: Grid) -> bool:
@@ -81,14 +88,13 @@ def _has_pulse_pressure(grid: Grid) -> bool:
 
 
 class LongTable:
-    """The subjects' details and the protocol's phases, where a table repeats them on every row."""
+    """The subjects' details and the study's design, where a table repeats them on every row."""
 
     def __init__(self, path: Path, labels: Sequence[str], answers: Mapping[str, str]) -> None:
         self.details: dict[str, dict[str, Any]] = {}
         self.remarks: dict[str, str] = {}
-        self._phases: set[str] = set()
-        top = _by_subject(_grid(_top(path), "subjects"))
-        if not top or (len(top.positions) < 2 and _phase_column(top) is None):
+        self.design: Design | None = None
+        if not (top := _by_subject(_grid(_top(path), "subjects"))):
             return
         try:
             grid = _by_subject(find_grid(path, "subjects", KINDS["subjects"].fields, answers))
@@ -97,16 +103,19 @@ class LongTable:
         except InputError:  # too long
             grid = None
         if grid:
+            self.design = design_of(grid, answers)
             self._take_details(grid, labels)
-            self._take_phases(grid)
-        else:
+            for label, levels in _by_label(self.design.levels, labels).items():
+                if levels:
+                    self.details.setdefault(label, {})["factors"] = levels
+            return
+        # Its first rows show which columns there are, but not what they hold for every subject.
+        self.design = design_of(replace(top, rows=[]), answers)
+        if len(top.positions) > 1:
             self.remarks = dict.fromkeys(labels, "Its details could not be taken from this table.")
 
     def _take_details(self, grid: Grid, labels: Sequence[str]) -> None:
-        seen = _values_by_subject(grid)
-        # Subjects who were labelled by name have been numbered, in the order of the table.
-        if not seen.keys() & set(labels) and len(seen) == len(labels):
-            seen = dict(zip(labels, seen.values(), strict=True))
+        seen = _by_label(_values_by_subject(grid), labels)
         # A column that changes within most subjects, such as a crossover's treatment, is not a detail.
         fields = [
             field
@@ -131,31 +140,17 @@ class LongTable:
         for row in parsed.rows:
             given = {name: value for name, value in asdict(row).items() if value is not None}
             self.details[wanted[row.line - 2]] = {
-                name: given[name] for name in given.keys() - {"line", "subject"}
+                name: given[name] for name in given.keys() - {"line", "subject", "factors"}
             }
         for wrong in parsed.errors:
             self.remarks[wanted[wrong.line - 2]] = f"Its details were not taken: {wrong.message}"
 
-    def _take_phases(self, grid: Grid) -> None:
-        if (position := _phase_column(grid)) is not None:
-            names = {cells[position] if position < len(cells) else "" for _, cells in grid.rows}
-            # An empty cell might continue a phase or end it, so such a column stays notes.
-            self._phases = set() if any(map(is_missing, names)) else names
 
-    def periods_of(self, contents: formats.Recording) -> list[dict[str, Any]]:
-        starts = conditions_of(contents) or [note for note in contents.notes if note.text in self._phases]
-        if len(starts) < 2:
-            return []
-        step_s = contents.duration_s / max(len(contents.channels[0].samples) - 1, 1)
-        ends_s = [
-            *(note.time_s for note in starts[1:]),
-            contents.duration_s + step_s,
-        ]  # past the last reading
-        rows = ((note.text[:100], note.time_s, end_s) for note, end_s in zip(starts, ends_s, strict=True))
-        return [
-            {name: value for name, value in asdict(row).items() if name not in ("line", "subject")}
-            for row in _parsed("periods", ["name", "start_s", "end_s"], rows).rows
-        ]
+def _by_label(by_subject: dict[str, Held], labels: Sequence[str]) -> dict[str, Held]:
+    """Subjects who were labelled by name have been numbered, in the order of the table."""
+    if not by_subject.keys() & set(labels) and len(by_subject) == len(labels):
+        return dict(zip(labels, by_subject.values(), strict=True))
+    return by_subject
 
 
 def _by_subject(grid: Grid | None) -> Grid | None:
@@ -165,10 +160,6 @@ def _by_subject(grid: Grid | None) -> Grid | None:
     if grid and place is not None and (kinds[place] == "subject" or "subject" not in grid.positions):
         grid.positions["subject"] = place
     return grid if grid and "subject" in grid.positions else None
-
-
-def _phase_column(grid: Grid) -> int | None:
-    return next((place for place, title in enumerate(grid.titles) if words(title) in _PHASE_TITLES), None)
 
 
 def _values_by_subject(grid: Grid) -> dict[str, dict[str, _Values]]:

@@ -1,7 +1,7 @@
 """Read a whole table of annotations, keeping each wrong row's error beside the rows that are right."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
@@ -9,9 +9,10 @@ from pathlib import Path
 import pandas as pd
 
 from estimation.errors import AmbiguousInputError, InputError
+from estimation.formats.annotations.design import FACTOR, factor_columns, levels_in
 from estimation.formats.annotations.grid import Grid, find_grid
 from estimation.formats.annotations.kinds import KINDS
-from estimation.formats.annotations.rows import Parsed, ReferenceRow, Row, RowError
+from estimation.formats.annotations.rows import Parsed, ReferenceRow, Row, RowError, SubjectRow
 from estimation.formats.annotations.values import Cells, Duration, Reader, StartedAt
 
 _ERRORS_IN_A_MESSAGE = 5
@@ -53,11 +54,27 @@ def read_annotations(
     if empty := len(reader.rows) - len(rows) - len(errors):
         reader.warnings.append(f"Rows left out because they have no value: {empty:,}.")
     columns = {key: reader.title(key) for key in grid.positions}
+    further = factor_columns(grid) if kind == "subjects" else {}
+    factors = {title: reader.answers.get(FACTOR + title) != "no" for title in further}
+    rows = _with_factors(rows, grid, {title: place for title, place in further.items() if factors[title]})
     ignored = tuple(
-        title for p, title in enumerate(grid.titles) if title and p not in grid.positions.values()
+        title
+        for p, title in enumerate(grid.titles)
+        if title and p not in grid.positions.values() and not factors.get(title)
     )
     warnings = tuple(dict.fromkeys(reader.warnings))
-    return Parsed(kind, tuple(rows), tuple(errors), columns, ignored, warnings, reader.shape)
+    return Parsed(kind, tuple(rows), tuple(errors), columns, ignored, warnings, reader.shape, factors)
+
+
+def _with_factors(rows: list[Row], grid: Grid, places: Mapping[str, int]) -> list[Row]:
+    lines = [line for line, _ in grid.rows]
+    levels = {title: dict(zip(lines, levels_in(grid, place), strict=True)) for title, place in places.items()}
+    return [
+        replace(row, factors={title: of[row.line] for title, of in levels.items() if of[row.line]})
+        if isinstance(row, SubjectRow)
+        else row
+        for row in rows
+    ]
 
 
 def _read_row(kind: str, cells: Cells) -> Row | None:

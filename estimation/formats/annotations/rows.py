@@ -1,6 +1,6 @@
 """What a table of annotations is read into. Times are seconds on the recording's clock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ class SubjectRow(Row):
     weight_kg: float | None
     height_cm: float | None
     group: str | None
+    factors: dict[str, str] = field(default_factory=dict, hash=False)  # {name: level}, from further columns
 
 
 @dataclass(frozen=True)
@@ -69,3 +70,4 @@ class Parsed:
     ignored: tuple[str, ...]  # the other titles
     warnings: tuple[str, ...]
     shape: str  # equal for tables laid out alike
+    factors: dict[str, bool] = field(default_factory=dict)  # the columns that could be, and whether each is

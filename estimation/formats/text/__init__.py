@@ -6,9 +6,8 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Final, Literal
 
-from estimation.errors import InputError
 from estimation.formats.format import Format, Source
-from estimation.formats.recording import Recording
+from estimation.formats.recording import Recording, chosen_part
 from estimation.formats.text.decoding import decode, is_garbled, is_text
 from estimation.formats.text.sheets import is_workbook
 
@@ -45,14 +44,7 @@ def _format(
             yield label, replace(recording, format=name, parts=labels, warnings=_warnings(recording))
 
     def read(source: Source) -> Recording:
-        parts = dict(read_parts(source))
-        first = next(iter(parts))
-        label = source.answers.get("part") or first
-        if len(parts) > 1 and label not in parts:
-            raise InputError(
-                f"This file has no subject “{label}”. Choose one of: {', '.join(list(parts)[:20])}."
-            )
-        return parts.get(label, parts[first])
+        return chosen_part(dict(read_parts(source)), source.answers)
 
     return Format(name, title, recognises, read, checked_against, read_parts)
 

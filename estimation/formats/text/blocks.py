@@ -80,7 +80,7 @@ class Parser:
     def convert(self, position: int, cells: pa.Array) -> Any:
         """The values of one column, from text or from numbers."""
         column = self.columns[position]
-        if column.holds in (Holds.SUBJECT, Holds.NOTES):
+        if column.holds in (Holds.SUBJECT, Holds.NOTES, Holds.LEVELS):
             coded = cells.cast(pa.string()).fill_null("").dictionary_encode()
             texts = np.array([tidy(text) for text in coded.dictionary.to_pylist()], dtype=object)
             return texts[coded.indices.to_numpy()]

@@ -12,6 +12,7 @@ from estimation.formats.recording import Recording
 from estimation.formats.text.blocks import Block, select_rows
 from estimation.formats.text.clock import SLOWEST_WAVE_STEP_S, Midnights, answered_rate_hz
 from estimation.formats.text.columns import Holds, holds_readings
+from estimation.formats.text.conditions import Conditions, Levels
 from estimation.formats.text.notes import Notes
 from estimation.formats.text.readings import continued
 from estimation.formats.text.sampling import Sampling, anchors, time_of_row, typical_step
@@ -25,8 +26,9 @@ _FEW_ROWS = 10  # a subject's one row, and any empty ones after it
 
 
 class Collector:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, conditions: Levels | None = None) -> None:
         self.table = table
+        self._conditions = Conditions(conditions) if conditions else None
         self.count = 0
         self.warnings: list[str] = []
         self._titled_readings = holds_readings(table.columns)
@@ -53,6 +55,8 @@ class Collector:
             if position not in self._present and np.isfinite(block.values[position]).any():
                 self._present.add(position)
         self._notes.add(block, self.count)
+        if self._conditions:
+            self._conditions.add(block, self.count)
         self.count += block.count
         if clock and times_s is not None:
             self._note_wall_clock(block, times_s)
@@ -144,13 +148,19 @@ class Collector:
         origin_s, started_at = self._origin(segments[0].start_s)
         segments = [replace(segment, start_s=round(segment.start_s - origin_s, 6)) for segment in segments]
         channels = [replace(channel, segments=tuple(segments)) for channel in channels]
-        return self._recording(channels, time_of_row(segments, self._notes.rows), started_at)
+        recording = self._recording(channels, time_of_row(segments, self._notes.rows), started_at)
+        if not self._conditions:
+            return recording
+        starts_s = time_of_row(segments, self._conditions.rows)
+        return replace(recording, periods=self._conditions.of_waveform(starts_s, recording.duration_s))
 
     def _readings(self, channels: list[Channel], times_s: FloatArray) -> Recording:
         rows = np.flatnonzero(np.isfinite(times_s))
         if self.table.clock and len(rows) < self.count:
             self.warnings.append(f"Rows left out because they have no time: {self.count - len(rows):,}.")
         if self.table.clock and self.table.clock.counts == "elapsed":
+            if self._conditions:
+                times_s = self._conditions.following_on(times_s, NOMINAL_STEP_S)
             times_s[rows] = continued(times_s[rows], self.warnings)
         origin_s, started_at = self._origin(float(times_s[rows].min()))
         times_s = np.round(times_s - origin_s, 3 if self.table.clock is self.table.wall_clock else 6)
@@ -159,11 +169,18 @@ class Collector:
         channels = [
             replace(channel, samples=channel.samples[rows], times_s=ordered_s) for channel in channels
         ]
-        return self._recording(channels, [float(times_s[row]) for row in self._notes.rows], started_at)
+        recording = self._recording(channels, [float(times_s[row]) for row in self._notes.rows], started_at)
+        if not self._conditions:
+            return recording
+        return replace(recording, periods=self._conditions.of_readings(rows, ordered_s, NOMINAL_STEP_S))
 
     def _recording(
         self, channels: list[Channel], notes_s: list[float], started_at: datetime | None
     ) -> Recording:
-        warnings = (*self.warnings, *self._notes.warnings())
+        warnings = (
+            *self.warnings,
+            *self._notes.warnings(),
+            *(self._conditions.warnings() if self._conditions else ()),
+        )
         notes = self._notes.placed(notes_s)
         return Recording(self.table.format, tuple(channels), notes, started_at, warnings, self.table.shape)

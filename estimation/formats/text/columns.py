@@ -19,6 +19,7 @@ class Holds(Enum):
     STAMP = auto()  # a clock time, a date or both, as text
     SUBJECT = auto()
     NOTES = auto()
+    LEVELS = auto()  # of the condition or the visit, as text
     NOTHING = auto()  # of use; it is never parsed
 
 
@@ -28,6 +29,7 @@ class Column:
     unit: str = ""
     holds: Holds = Holds.SIGNAL
     kind: str = ""  # what its title says, by `kind_of`
+    title: str = ""  # as the file has it
     decimal_mark: str = "."
     day_first: bool = True
     minutes_first: bool = False  # 10:30 is mm:ss
@@ -49,6 +51,7 @@ def describe_column(position: int, title: str, unit: str, cells: list[str], deci
     # `abp_mmHg` keeps its whole title, which is what its owner will call it.
     shown = title if title.startswith(f"{name}_") else name
     column = Column(shown or f"Column {position + 1}", unit, kind=kind_of(name) if name else "untitled")
+    column.title = title
     column.examples = tuple("" if is_missing(cell) else cell for cell in cells)
     column.decimal_mark = evident_mark(column.examples) or decimal_mark
     column.is_sparse = len(cells) > 20 and 2 * column.examples.count("") > len(cells)

@@ -7,10 +7,12 @@ from dataclasses import replace
 from itertools import chain
 
 from estimation.errors import InputError
+from estimation.formats.recording import CONDITION_COLUMN, VISIT_COLUMN
 from estimation.formats.text.blocks import Parser
 from estimation.formats.text.cells import decimal_mark_of, parse_number
 from estimation.formats.text.clock import answered_rate_hz, find_clocks
 from estimation.formats.text.columns import Column, Holds, describe_column, holds_readings
+from estimation.formats.text.conditions import named_position
 from estimation.formats.text.layout import Layout, find_layout, fingerprint
 from estimation.formats.text.rows import find_separator, is_footer, split_line, split_rows
 from estimation.formats.text.stamps import is_day_first, parse_stamp
@@ -93,11 +95,15 @@ def describe_table(
     ]
     if adjust:
         adjust(columns)
+    condition, visit = (named_position(columns, answers, key) for key in (CONDITION_COLUMN, VISIT_COLUMN))
     if not any(column.holds is Holds.SIGNAL for column in columns):
         raise InputError(
             "This table has no column of measurements. Export it again with the pressure channel."
         )
-    return Table(format_name, columns, shape, answers, *find_clocks(columns, answers, shape))
+    clock, wall_clock = find_clocks(columns, answers, shape)
+    if condition is not None and columns[condition].holds is Holds.NOTHING:  # a second column of times
+        columns[condition].holds = Holds.LEVELS
+    return Table(format_name, columns, shape, answers, clock, wall_clock, condition=condition, visit=visit)
 
 
 def _sample_rows(lines: list[str], separator: str) -> list[tuple[int, list[str]]]:

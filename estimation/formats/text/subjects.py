@@ -1,4 +1,4 @@
-"""Split a long table's rows among its subjects."""
+"""Split a long table's rows among its subjects and their visits."""
 
 import re
 from collections.abc import Iterable
@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from estimation.errors import InputError
-from estimation.formats.recording import Recording
+from estimation.formats.recording import BEFORE_VISIT, Recording
 from estimation.formats.text.blocks import Block, select_rows
 from estimation.formats.text.collector import Collector
 from estimation.formats.text.columns import Holds
+from estimation.formats.text.conditions import Levels, with_baseline
 from estimation.formats.text.table import Table
 
 MAX_SUBJECTS = 10_000
@@ -26,39 +27,63 @@ def collect_parts(table: Table, blocks: Iterable[Block]) -> Parts:
     positions = sorted(
         table.positions(Holds.SUBJECT), key=lambda position: table.columns[position].kind == "name"
     )
-    collectors: dict[str, Collector] = {}
-    last_label = ""
+    conditions, visits = (
+        None if p is None else Levels(table.columns, p) for p in (table.condition, table.visit)
+    )
+    collectors: dict[tuple[str, str], Collector] = {}
+    last_subject, last_visits = "", dict[str, str]()
     for block in blocks:
-        for label, rows in _by_subject(block, positions, last_label):
-            if label not in collectors:
-                collectors[label] = Collector(table)
-            collectors[label].add(rows)
-        if positions and block.count:
-            last_label = next(filter(None, block.values[positions[0]][::-1]), last_label)
-        if len(collectors) > MAX_SUBJECTS:
-            raise InputError(
-                f"The table has more than {MAX_SUBJECTS:,} subjects. Split it into several files."
-            )
-    filled = {label: collector for label, collector in collectors.items() if collector.has_values}
-    if len(filled) <= 1:
-        return {"": next(iter(filled.values()), Collector(table)).finish()}
-    parts = {label or "Unlabelled": collector.finish() for label, collector in filled.items()}
-    return without_names(parts, are_names=table.columns[positions[0]].kind == "name")
+        subjects = _filled_down(block.values[positions[0]], last_subject) if positions else None
+        for subject, rows in _by_label(block, subjects):
+            names = _filled_down(visits.of(rows), last_visits.get(subject, "")) if visits else None
+            for visit, its_rows in _by_label(rows, names):
+                if (subject, visit) not in collectors:
+                    collectors[subject, visit] = Collector(table, conditions)
+                collectors[subject, visit].add(its_rows)
+            if names is not None and len(names):
+                last_visits[subject] = names[-1]
+            if len(collectors) > MAX_SUBJECTS:
+                what = "visits" if visits else "subjects"
+                raise InputError(
+                    f"The table has more than {MAX_SUBJECTS:,} {what}. Split it into several files."
+                )
+        if subjects is not None and len(subjects):
+            last_subject = subjects[-1]
+    filled = {key: collector for key, collector in collectors.items() if collector.has_values}
+    parts = {
+        _label(subject or ("Unlabelled" if positions else ""), visit): replace(
+            collector.finish(), visit=visit
+        )
+        for (subject, visit), collector in (filled or {("", ""): Collector(table)}).items()
+    }
+    parts = with_baseline(parts, table.answers)
+    if len(parts) == 1:
+        return {"": next(iter(parts.values()))}
+    return without_names(parts, are_names=bool(positions) and table.columns[positions[0]].kind == "name")
 
 
 def without_names(parts: Parts, are_names: bool = False) -> Parts:
     """Subjects who are labelled by their names are numbered instead."""
-    if are_names or any(map(_LIKE_A_NAME.fullmatch, parts)):
-        return {f"Subject {number}": recording for number, recording in enumerate(parts.values(), start=1)}
-    return parts
+    subjects = dict.fromkeys(recording.subject_in(label) for label, recording in parts.items())
+    if not (are_names or any(map(_LIKE_A_NAME.fullmatch, subjects))):
+        return parts
+    numbered = {subject: f"Subject {number}" for number, subject in enumerate(subjects, start=1)}
+    return {_label(numbered[each.subject_in(label)], each.visit): each for label, each in parts.items()}
 
 
-def _by_subject(block: Block, positions: list[int], previous: str) -> list[tuple[str, Block]]:
-    if not positions:
+def _label(subject: str, visit: str) -> str:
+    return BEFORE_VISIT.join(filter(None, (subject, visit)))
+
+
+def _filled_down(cells: np.ndarray, previous: str) -> np.ndarray:
+    """A subject or a visit may be written only on its first row."""
+    labels = np.append(np.array([previous], dtype=object), cells)
+    return labels[np.maximum.accumulate(np.where(labels != "", np.arange(len(labels)), 0))][1:]
+
+
+def _by_label(block: Block, labels: np.ndarray | None) -> list[tuple[str, Block]]:
+    if labels is None:
         return [("", block)]
-    labels = np.append(np.array([previous], dtype=object), block.values[positions[0]])
-    # A subject may be written only on its first row.
-    labels = labels[np.maximum.accumulate(np.where(labels != "", np.arange(len(labels)), 0))][1:]
     numbers: dict[str, int] = {}
     codes = np.fromiter((numbers.setdefault(label, len(numbers)) for label in labels), np.int64, len(labels))
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])

@@ -16,6 +16,8 @@ class Table:
     clock: Clock | None = None
     wall_clock: Clock | None = None
     rate_hz: float | None = None  # as the header states it
+    condition: int | None = None  # the position of its column
+    visit: int | None = None
 
     def positions(self, holds: Holds) -> list[int]:
         return [position for position, column in enumerate(self.columns) if column.holds is holds]

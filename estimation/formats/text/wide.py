@@ -6,6 +6,7 @@ import numpy as np
 
 from estimation.channel import Channel
 from estimation.formats.recording import Note, Recording
+from estimation.formats.text.conditions import periods_from
 from estimation.formats.text.titles import split_title
 
 _UNFOLDED = "The table has columns for each condition. They are taken as readings one minute apart."
@@ -48,12 +49,8 @@ def unfolded(channels: list[Channel], step_s: float) -> Recording | None:
         if np.isfinite(samples).any():
             readings.append(Channel(measure, "".join(units), samples, times_s=times_s))
     notes = tuple(map(Note, times_s.tolist(), conditions))
-    return Recording("", tuple(readings), notes, warnings=(_UNFOLDED,)) if readings else None
-
-
-def conditions_of(recording: Recording) -> tuple[Note, ...]:
-    """Where each condition starts, if the recording was such a row."""
-    return recording.notes if _UNFOLDED in recording.warnings else ()
+    periods = periods_from(list(conditions), times_s.tolist(), len(conditions) * step_s)
+    return Recording("", tuple(readings), notes, warnings=(_UNFOLDED,), periods=periods) if readings else None
 
 
 def _measure_and_condition(title: str) -> tuple[str, str] | None:

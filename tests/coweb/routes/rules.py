@@ -99,6 +99,7 @@ RULES = {
     "discard_upload": {POST: EDIT},
     "answer_proposal": {POST: EDIT},
     "take_for_recording": {POST: EDIT},
+    "redesign_proposal": {POST: EDIT},
     "dismiss_proposal": {POST: EDIT},
     "upload": {GET: EDIT},
     "upload_chunk": {PUT: EDIT},

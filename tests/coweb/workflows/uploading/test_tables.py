@@ -35,7 +35,8 @@ def details(study):
 
 def test_a_long_table_gives_subjects_with_their_details_and_periods(as_owner, study):
     upload = drop(as_owner, study, {"all.csv": LONG.encode()})
-    assert "Control, female, 21 years, 60.01 kg, 2 periods" in page_of(as_owner, upload)
+    page = page_of(as_owner, upload)
+    assert "female, 21 years, 60.01 kg, 2 periods" in page and 'value="Control"' in page
     confirm(as_owner, upload)
     run_jobs()
     assert details(study) == [("V1", "Control", "female", 21), ("V2", "Trained", "male", 30)]
