@@ -9,6 +9,7 @@ from typing import Any, Literal
 import pandas as pd
 from django.http import HttpRequest, StreamingHttpResponse
 from pydantic import Field, model_validator
+from pydantic_core import from_json
 
 from coweb.api.schemas import QuerySchema, ResultSchema
 from coweb.api.strict_json import as_json
@@ -68,6 +69,12 @@ def table_response(
     table = table.outdated_by(out_of_date(request).reasons)
     pieces = _WRITERS[file_format](_with_units_in_names(table.for_file()))
     return download(pieces, table.title, file_format, study, by=user_of(request))
+
+
+def as_values(table: Table) -> dict[str, Any]:
+    """A table within a larger answer, as it would be alone in JSON."""
+    pieces = _json(_with_units_in_names(table.for_file()))
+    return {"key": table.key, **from_json(b"".join(pieces))}
 
 
 def name_of(column: Column) -> str:

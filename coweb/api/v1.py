@@ -23,6 +23,7 @@ ROUTES = [
     "uploads",
     "recordings",
     "annotations",
+    "imports",
     "analyses",
     "jobs",
     "calibrations",
@@ -30,6 +31,7 @@ ROUTES = [
     "waveform",
     "agreement",
     "responses",
+    "report",
 ]
 
 

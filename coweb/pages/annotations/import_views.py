@@ -22,7 +22,7 @@ from coweb.pages.forms import posted, refusals_shown_on
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing.access import get_editable, user_of
 from coweb.records.studies.models import Study
-from coweb.workflows.annotations.importing import MAX_TABLE_BYTES, Import, recordings_by_subject
+from coweb.workflows.annotations.importing import Import, check_size, recordings_by_subject
 from estimation.errors import AmbiguousInputError, InputError
 from estimation.formats.annotations import KINDS
 
@@ -134,11 +134,7 @@ def _source(form: TableForm, study: Study, table: GivenTable | None) -> Path | s
     """A file is kept for a while, since a browser will not send it again with the next step."""
     given = form.cleaned_data
     if upload := given["file"]:
-        if upload.size > MAX_TABLE_BYTES:
-            raise InputError(
-                f"The table is larger than {MAX_TABLE_BYTES // 10**6} MB. "
-                "If it is a recording, upload it on the study's page."
-            )
+        check_size(upload.size)
         content = upload.read()
         given["kept"] = form.data["kept"] = hashlib.sha256(content).hexdigest()  # type: ignore[index]
         form.data["text"] = ""  # type: ignore[index]

@@ -17,7 +17,7 @@ from coweb.results.report.inputs import ReportInputs
 from coweb.results.report.report import OPTIONAL
 from estimation.methods import METHODS
 
-_SHARED = ("method", "site")
+SHARED = ("method", "site")
 
 
 class ReportState(ViewState):
@@ -42,7 +42,7 @@ class ReportState(ViewState):
         self.fields["site"].widget.choices = list(choices["site"].items())
 
     def shared(self) -> list[forms.BoundField]:
-        return [self[name] for name in _SHARED if len(self.fields[name].widget.choices) > 1]
+        return [self[name] for name in SHARED if len(self.fields[name].widget.choices) > 1]
 
     def menus(self) -> list[tuple[str, list[forms.BoundField]]]:
         """The options of each part that has some."""
@@ -50,9 +50,7 @@ class ReportState(ViewState):
         agreement.prefix, responses.prefix = "agreement", "responses"
         agreement.show(self.inputs.assessment)
         menus = {"Agreement": [*agreement.main(), *agreement.further()], "Responses": list(responses)}
-        own = {
-            title: [each for each in fields if each.name not in _SHARED] for title, fields in menus.items()
-        }
+        own = {title: [each for each in fields if each.name not in SHARED] for title, fields in menus.items()}
         return [(title, fields) for title, fields in own.items() if fields]
 
 

@@ -183,6 +183,14 @@ class _ByLabel(dict[str, Any]):
         return super().get(label.casefold(), default)
 
 
+def check_size(size_bytes: int) -> None:
+    if size_bytes > MAX_TABLE_BYTES:
+        raise InputError(
+            f"The table is larger than {MAX_TABLE_BYTES // 10**6} MB. "
+            "If it is a recording, upload it on the study's page."
+        )
+
+
 def recordings_by_subject(study: Study) -> QuerySet[Recording]:
     return recordings_in(study).select_related("subject__study").order_by("subject__code")
 

@@ -13,6 +13,12 @@ from coweb.workflows.tokens import create_token
 
 ROOT = "/api/v1"
 HOSTILE = """Rest "a" 'b' $(echo c) `echo d` \\ <b>&x=1"""
+TABLES = {
+    "subjects": "code,sex\nP9,F",
+    "references": "subject,time_s,co_l_min\nP9,60,5",
+    "infusions": "subject,drug,rate,start_s\nP9,esmolol,50,60",
+    "periods": "subject,name,start_s,end_s\nP9,Rest,0,60",
+}
 
 
 def token_for(user, lab=None, can_write=True):
@@ -80,6 +86,9 @@ def example_request(method, template, ids):
     path = re.sub(r"{(\w+)}", lambda name: str(values[name[1]]), template)
     request = {"method": method, "path": path}
     content = description()["paths"][template][method.lower()].get("requestBody", {}).get("content", {})
+    if template.endswith("/import"):
+        form = encode_multipart(BOUNDARY, {"text": TABLES[template.split("/")[-2]], "dry_run": True})
+        return request | {"data": form, "content_type": MULTIPART_CONTENT}
     if "multipart/form-data" in content:
         form = encode_multipart(BOUNDARY, {"files": SimpleUploadedFile("pressure.csv", b"80\n120\n")})
         return request | {"data": form, "content_type": MULTIPART_CONTENT}

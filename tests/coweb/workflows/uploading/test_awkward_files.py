@@ -11,7 +11,7 @@ from pytest import approx
 
 from coweb.records.recordings.models import Recording
 from tests.coweb.builders import run_jobs
-from tests.coweb.workflows.uploading.dropping import confirm, drop, page_of
+from tests.coweb.workflows.uploading.dropping import answer, confirm, drop, page_of
 from tests.estimation.formats.binary import writers
 from tests.estimation.formats.text import exports
 
@@ -58,7 +58,10 @@ def test_a_header_cannot_open_a_file_of_another_upload(drop_written, tmp_path, a
 
 def test_two_channels_of_one_name_can_each_be_chosen(as_owner, drop_written):
     text = exports.lines(["time_s,BP (mmHg),BP (mmHg)"], lambda t, p, n: f"{t:.3f},{p},{p + 10:.2f}")
-    recording = drop_written(twins=text).recordings().get()
+    upload = drop_written(twins=text)
+    answer(as_owner, upload.proposals.get(), "channels")
+    run_jobs()
+    recording = upload.recordings().get()
     as_owner.post(reverse("channels", args=[recording.pk]), {"1-role": "other", "2-role": "arterial"})
     run_jobs()
     assert recording.analyses.get().channel_number == 2

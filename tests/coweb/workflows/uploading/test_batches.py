@@ -199,7 +199,9 @@ def test_one_answer_serves_every_file_of_that_shape_and_a_wrong_one_is_asked_aga
 def test_roles_chosen_for_one_file_settle_the_batch(as_owner, study):
     rows = "".join(f"{n / 100},{value:.1f},{value + 5:.1f}\n" for n, value in enumerate(writers.PRESSURE))
     files = {f"P{n}.csv": f"time_s,a,b\n{rows}20,8{n},80\n".encode() for n in (1, 2)}
-    confirm(as_owner, drop(as_owner, study, files))
+    upload = drop(as_owner, study, files)
+    answer(as_owner, upload.proposals.first(), "channels")
+    confirm(as_owner, upload)
     run_jobs()
     first, second = Recording.objects.all()
     assert second.job.state == "needs_input"

@@ -10,6 +10,7 @@ from tests.coweb import browsing
 from tests.coweb.builders import pressure_csv
 from tests.coweb.live import Installation
 from tests.coweb.workflows.uploading.dropping import cuff
+from tests.coweb.workflows.uploading.test_design import TILT
 
 pytestmark = pytest.mark.browser
 
@@ -52,6 +53,22 @@ def test_dropped_files_are_previewed_edited_and_their_references_imported(page):
     page.get_by_role("button", name="Save 2 rows").click()
     expect(page.locator("#subjects").get_by_role("rowheader")).to_have_text(["P1", "Q2"])
     expect(page.get_by_text("Unfinished uploads")).to_have_count(0)
+
+
+def test_a_design_is_changed_in_the_preview(page):
+    new_study(page)
+    page.evaluate(DROP, [["tilt.csv", TILT]])
+    expect(page.get_by_label("Condition of tilt.csv: P1 · tilted")).to_have_value("tilted")
+    page.get_by_label("Visit: a recording for each").select_option("")
+    page.get_by_label("Condition: a period for each").select_option("posture")
+    page.get_by_label("cage", exact=True).check()
+    expect(page.get_by_role("button", name="Apply the design first")).to_be_disabled()
+    page.get_by_role("button", name="Apply", exact=True).click()
+    expect(page.get_by_text("cage: 3")).to_contain_text("2 periods")
+    expect(page.get_by_label("Baseline")).to_have_value("supine")
+    page.get_by_label("Condition of tilt.csv: P2").fill("fasted")
+    page.get_by_role("button", name="Add 4 recordings").click()
+    expect(page.get_by_text("Added 4 recordings.")).to_be_visible()
 
 
 @pytest.fixture

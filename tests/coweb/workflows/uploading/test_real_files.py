@@ -99,10 +99,10 @@ def test_cuff_monitors(as_owner, drop_folder):
     confirm(as_owner, drop_folder("cuff-monitors"))
     run_jobs()
     systolic = [(each.title, each.channels.get(role="systolic")) for each in Recording.objects.all()]
-    assert sum(channel.samples for title, channel in systolic if title == "ambulatory.csv") == 250
+    assert sum(channel.samples for title, channel in systolic if title.startswith("ambulatory.csv")) == 250
     assert dict(systolic)["omron_example.csv"].mean == approx(104.59, abs=0.005)
     assert dict(systolic)["spacelabs.abp"].mean == approx(102.3)
-    assert [each.job.state for each in Recording.objects.all()] == ["done"] * 7
+    assert [each.job.state for each in Recording.objects.all()] == ["done"] * 12  # five people twice
 
 
 @pytest.mark.slow

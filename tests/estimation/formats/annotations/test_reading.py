@@ -49,7 +49,17 @@ def test_a_period_without_an_end_runs_to_the_next():
 
 def test_subjects_in_standard_units_and_without_names():
     parsed = read_annotations("subjects", TABLES["subjects"])
-    assert astuple(parsed.rows[0]) == (2, "R1", "rat", "female", approx(0.498, abs=1e-3), 0.25, None, "sham")
+    assert astuple(parsed.rows[0]) == (
+        2,
+        "R1",
+        "rat",
+        "female",
+        approx(0.498, abs=1e-3),
+        0.25,
+        None,
+        "sham",
+        {},
+    )
     assert astuple(parsed.rows[1]) == (3, "R2", *[None] * 6)
     assert (parsed.columns["weight"], parsed.ignored) == ("Weight (g)", ("Name",))
     assert "Quimby" not in repr(parsed)

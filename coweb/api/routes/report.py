@@ -1,0 +1,134 @@
+"""The report's text and tables, with the options of its page."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.http import HttpRequest
+from ninja import Query, Router
+from pydantic import Field, create_model
+
+from coweb.api.errors import RefusalError, invalid
+from coweb.api.naming import address_of_one, id_of, named
+from coweb.api.options import SCOPES, InScope, query_for
+from coweb.api.schemas import QuerySchema, ResponseSchema, ResultSchema, one_of
+from coweb.api.tabular import TableOut, as_values
+from coweb.pages.report.state import SHARED
+from coweb.records.sharing import audit
+from coweb.records.sharing.access import user_of
+from coweb.results.agreement.options import Options as AgreementOptions
+from coweb.results.declarations import declared
+from coweb.results.report.inputs import ReportInputs
+from coweb.results.report.report import OPTIONAL, report_of
+from coweb.results.responses.options import Options as ResponseOptions
+
+router = Router()
+PartName: Any = one_of([*OPTIONAL, "none"])
+_OPTIONS: dict[str, Any] = {"agreement": AgreementOptions, "responses": ResponseOptions}
+
+
+def _in_address(prefix: str, name: str) -> str:
+    return name if name in SHARED else f"{prefix}-{name}"
+
+
+_PARAMETERS: dict[str, Any] = {
+    _in_address(prefix, name): (field.annotation, field)
+    for prefix, options in reversed(_OPTIONS.items())  # the method and the site are the agreement's
+    for name, field in query_for(options).model_fields.items()
+}
+ReportQuery: Any = create_model(
+    "ReportQuery",
+    __base__=QuerySchema,
+    parts=(
+        list[PartName],
+        Field(list(OPTIONAL), description="Of those that may be left out, which to keep."),
+    ),
+    **_PARAMETERS,
+)
+
+
+class ReportTable(TableOut):
+    key: str
+
+
+class PartOut(ResponseSchema):
+    key: str
+    title: str
+    methods: str = Field(description="Its paragraph of the methods text.")
+    results: list[str] = Field(description="Sentences.")
+    cautions: list[str]
+    tables: list[ReportTable]
+
+
+class ReportOut(ResultSchema):
+    title: str
+    options: dict[str, Any] = Field(description="Those in force, with the defaults filled in.")
+    methods: str = Field(description="The whole methods text, with a blank line between paragraphs.")
+    parts: list[PartOut]
+    references: list[str]
+    appendix: list[ReportTable]
+
+
+def _asked(query: QuerySchema, prefix: str) -> Any:
+    options = _OPTIONS[prefix]
+    return options(**{name: getattr(query, _in_address(prefix, name)) for name in declared(options)})
+
+
+def _in_force(inputs: ReportInputs, query: QuerySchema) -> dict[str, Any]:
+    """The page gives way to a default where a choice is not on offer, which a script would never notice."""
+    options = {
+        _in_address(prefix, name): value
+        for prefix, result in (("responses", inputs.responses), ("agreement", inputs.assessment))
+        for name, value in asdict(result.options).items()
+    }
+    refused = {
+        name: f"“{asked}” is not a choice here. Without it, the report takes “{options[name]}”."
+        for name, asked in query
+        if name in query.model_fields_set and isinstance(asked, str) and asked
+        if asked.casefold() != options[name].casefold()
+    }
+    if refused:
+        raise invalid(refused)
+    return options
+
+
+def _add_route(scope: InScope) -> None:
+    its_id: Any = id_of(scope.model)
+
+    @router.get(f"{address_of_one(scope.model, scope.many)}/report", response=ReportOut)
+    @named(f"get_{scope.name}_report")
+    def report(request: HttpRequest, pk: its_id, query: Query[ReportQuery]) -> dict[str, Any]:
+        """Methods, results, cautions, references and tables. Figures are left to the page."""
+        study, analyses = scope.fetch(request, pk)
+        if not (analyses := analyses.prefetch_related("recording__channels")):
+            raise RefusalError(
+                409, "There is nothing to report yet. Upload a recording and let it be analysed."
+            )
+        agreement = _asked(query, "agreement")
+        if agreement.every_s < agreement.section_s:
+            raise invalid({"agreement-every_s": "Sections must not overlap. Make it at least section_s."})
+        inputs = ReportInputs(analyses, agreement, _asked(query, "responses"), query.parts, for_member=True)
+        options, written = _in_force(inputs, query), report_of(inputs)
+        title = inputs.titled(f"Report of {study}")
+        audit.record(study, user_of(request), audit.Action.EXPORTED, title)
+        return {
+            "title": title,
+            "options": options,
+            "methods": "\n\n".join(text for _, text in written.methods),
+            "parts": [
+                {
+                    "key": key,
+                    "title": part.title,
+                    "methods": " ".join(part.method),
+                    "results": part.result,
+                    "cautions": part.cautions,
+                    "tables": list(map(as_values, part.tables)),
+                }
+                for key, part in written.parts.items()
+            ],
+            "references": written.references,
+            "appendix": list(map(as_values, written.appendix)),
+        }
+
+
+for each_scope in SCOPES:
+    _add_route(each_scope)
