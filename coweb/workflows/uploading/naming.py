@@ -14,6 +14,10 @@ from estimation.formats.vocabulary import meanings
 
 _WHOLE_NUMBER = re.compile(r"^(\d+)\.0$")  # as pandas and R save a numeric code
 _UNTITLED = re.compile(r"(?:column|channel|ch)?[ _]?(\d+)", re.IGNORECASE)
+_PROTOCOL = re.compile(
+    r"((base ?line|rest|resting|control|exercise|pacing|paced|task|stress|tilt|recovery|level|step|\d) ?)+",
+    re.IGNORECASE,
+)
 
 
 def name_all(upload: Upload, proposals: Sequence[Proposal]) -> None:
@@ -33,6 +37,13 @@ def name_all(upload: Upload, proposals: Sequence[Proposal]) -> None:
             kept = f"The subject stays in its group, {groups[proposal.code]}."
             proposal.remark = f"{proposal.remark} {kept}".strip()
     _propose_conditions(proposals)
+
+
+def drop_unseen_guess(upload: Upload, proposal: Proposal) -> None:
+    """With no preview, only a familiar condition is kept: the rest of a file's name may be a patient's."""
+    in_use = Recording.objects.filter(subject__study=upload.study, condition__iexact=proposal.condition)
+    if not (_PROTOCOL.fullmatch(proposal.condition) or in_use.exists()):
+        proposal.condition = ""
 
 
 def _name_by_file(upload: Upload, proposals: Sequence[Proposal], known: Sequence[str]) -> None:

@@ -4,7 +4,7 @@ from coweb.records.jobs.attempt import Attempt
 from coweb.records.jobs.models import Job
 from coweb.records.uploads.models import Proposal, Upload
 from coweb.workflows.recordings.actions import read_again
-from coweb.workflows.uploading import adding
+from coweb.workflows.uploading import adding, naming
 from coweb.workflows.uploading.storing import store_files
 from coweb.workflows.uploading.survey import survey
 
@@ -22,6 +22,8 @@ def process_upload(attempt: Attempt) -> None:
         upload.open_proposals().delete()
         was_reviewed = upload.proposals.exists() or upload.files.exclude(answers={}).exists()
         needs_no_review = not was_reviewed and _is_plain(proposals)
+        if needs_no_review:
+            naming.drop_unseen_guess(upload, proposals[0])
         Proposal.objects.bulk_create(proposals, batch_size=200)
         if needs_no_review:
             adding.add_proposed(upload, proposals, by=by)

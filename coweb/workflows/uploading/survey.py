@@ -149,6 +149,8 @@ class _Group:
         return self._proposal(**table._asdict()) if table else None
 
     def _refused(self, path: Path, error: InputError) -> Proposal:
+        if self.offered and not isinstance(error, AmbiguousInputError):  # another design may mend it
+            return self._proposal(problem=storable(str(error)))
         # A long file whose times are in doubt is a waveform, even if its one column is titled "value".
         could_be_table = not self.last_question or self.files[0].size_bytes <= _LONGEST_TYPED_TABLE_BYTES
         if could_be_table and (importable := self._as_table(path)):

@@ -183,4 +183,6 @@ class Collector:
             *(self._conditions.warnings() if self._conditions else ()),
         )
         notes = self._notes.placed(notes_s)
-        return Recording(self.table.format, tuple(channels), notes, started_at, warnings, self.table.shape)
+        # Roles are remembered by a channel's place, which shifts when a column is taken for the design.
+        shape = "/".join([self.table.shape, *map(str, self.table.positions(Holds.LEVELS))])
+        return Recording(self.table.format, tuple(channels), notes, started_at, warnings, shape)

@@ -72,6 +72,13 @@ def test_a_proposed_condition_can_be_changed(as_owner, study):
     }
 
 
+def test_without_a_preview_a_name_does_not_become_a_condition(as_owner, study):
+    assert "Its condition is “resting”" in page_of(
+        as_owner, drop(as_owner, study, {"P1_resting.csv": cuff(1)})
+    )
+    assert drop(as_owner, study, {"P2_Jane_Doe.csv": cuff(2)}).recordings().get().condition == ""
+
+
 def test_columns_become_animals_and_files_groups(as_owner, study):
     upload = at_100_hz(as_owner, study, {"salt.txt": animals(3), "plain.txt": animals(2)})
     assert "and 1 more like it" in page_of(as_owner, upload)
