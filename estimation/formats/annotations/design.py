@@ -49,7 +49,7 @@ def levels_in(grid: Grid, place: int, names: Sequence[str] = ("none",)) -> list[
     cells = [row[place] if place < len(row) else "" for _, row in grid.rows]
     spellings: dict[object, str] = {}
     usual = {
-        cell: spellings.setdefault(parse_number(cell) or cell.casefold(), cell[:LONGEST_FACTOR])
+        cell: spellings.setdefault(parse_number(cell) or cell.casefold().rstrip("."), cell[:LONGEST_FACTOR])
         for cell in dict.fromkeys(cells)
         if not is_missing(cell) or cell.lower() in names
     }

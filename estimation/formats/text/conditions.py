@@ -61,7 +61,7 @@ class Levels:
         if number := parse_number(cell, self._column.decimal_mark):
             return f"{number[0] + 0:.12g} {number[1] or self._column.unit}".strip()
         # "NA" may be noradrenaline, and "none" a dose, so neither is taken for an empty cell.
-        return self._spellings.setdefault(cell.casefold(), cell[:LONGEST_NAME])
+        return self._spellings.setdefault(cell.casefold().rstrip("."), cell[:LONGEST_NAME])
 
 
 class Conditions:

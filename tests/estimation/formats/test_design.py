@@ -12,7 +12,7 @@ A1,DB,5,130,80,70
 A1,,0,120,80,60
 A1,NA,0.0,121,80,61
 A1,NA,12.5,140,90,55
-A2,db,0,110,70,65
+A2,db.,0,110,70,65
 """
 DESIGN = {"visit_column": "drug", "condition_column": "dose"}
 
