@@ -60,7 +60,7 @@ def test_subjects_in_standard_units_and_without_names():
         "sham",
         {},
     )
-    assert astuple(parsed.rows[1]) == (3, "R2", *[None] * 6)
+    assert astuple(parsed.rows[1]) == (3, "R2", *[None] * 6, {})
     assert (parsed.columns["weight"], parsed.ignored) == ("Weight (g)", ("Name",))
     assert "Quimby" not in repr(parsed)
 
