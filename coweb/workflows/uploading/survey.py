@@ -104,7 +104,7 @@ class _Group:
         if table and table.design:
             self.offered = design.of_long_table(table.design)
             self.answers.update({key: self.offered[key] for key in (VISIT_COLUMN, CONDITION_COLUMN)})
-        elif not label:
+        elif not (label or self.upload.subject_code):  # a code says that the file is one subject's
             self._ask_about_columns(first)
         is_designed = any(map(self.answers.get, design.KEYS))
         every = read(answers=self.answers) if is_designed else chain([(label, first)], parts)

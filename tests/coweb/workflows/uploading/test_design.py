@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from coweb.records.recordings.models import Recording
 from coweb.results.references import references_of
 from coweb.workflows.annotations.importing import Import
+from coweb.workflows.uploading.actions import upload_files
 from coweb.workflows.uploading.codes import conditions_for
 from tests.coweb.builders import run_jobs
 from tests.coweb.workflows.uploading.dropping import answer, confirm, cuff, drop, page_of, run_upload_jobs
@@ -96,6 +98,13 @@ def test_columns_become_animals_and_files_groups(as_owner, study):
         "salt-2": ("salt", "", 110),
         "salt-3": ("sham", "", 120),
     }
+
+
+def test_a_file_sent_for_one_subject_is_not_asked_about_its_columns(owner, study):
+    file = SimpleUploadedFile("a.txt", animals(2))
+    upload_files(study, [file], by=owner, subject_code="R1", answers={"rate_hz": "100"})
+    run_jobs()
+    assert Recording.objects.get(subject__code="R1").channels.count() == 2
 
 
 def test_the_answer_about_columns_can_be_taken_back(as_owner, study):
