@@ -84,6 +84,7 @@ def _estimate(parser: ArgumentParser) -> None:
     add("--age", type=float, metavar="YEARS")
     add("--sex", choices=["male", "female"])
     add("--site", choices=[*SITES, "lv"], help="where the pressure was measured")
+    add("--no-ecg", action="store_true", help="find the beats from pressure alone")
     add("--methods", metavar="A,B", help="default: all that apply")
     add(
         "--set",

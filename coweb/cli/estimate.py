@@ -17,7 +17,7 @@ from estimation.analysis import (
     read_references,
 )
 from estimation.analysis.references import NoReferencesError
-from estimation.analysis.results import csv_pieces, with_estimates
+from estimation.analysis.results import csv_pieces, nearest_method, with_estimates
 from estimation.analysis.selection import choose_pressure, site_of
 from estimation.analysis.signals import pressure_channel
 from estimation.calibration import Calibration, Choice, calibrate
@@ -57,6 +57,8 @@ def run(options: Namespace) -> None:
     warn([*recording.warnings, *result.warnings, *warnings])
     pressure = pressure_channel(recording)
     print_beats(table, site_of(pressure) if pressure else None)
+    if ecg := result.findings.get("ecg"):
+        print(ecg["summary"])
     print_methods(table, result, calibrations, settings.species)
     print_agreement(assessments, settings.species)
 
@@ -67,7 +69,8 @@ def _settings(options: Namespace) -> Settings:
         method, _, parameter = name.partition(".")
         parameters.setdefault(method, {})[parameter] = value
     methods = options.methods and [name.strip() for name in options.methods.split(",") if name.strip()]
-    return Settings(options.species, options.age, options.sex, methods=methods or None, parameters=parameters)
+    subject = (options.species, options.age, options.sex)
+    return Settings(*subject, methods=methods or None, parameters=parameters, use_ecg=not options.no_ecg)
 
 
 def _choice(points: str | None) -> Choice:
@@ -94,6 +97,9 @@ def _calibrated(
     result: AnalysisResult, references: pd.DataFrame, scheme: str | None, choice: Choice
 ) -> tuple[dict[str, Calibration], list[str]]:
     """Each method's calibration, and warnings. One that cannot be calibrated does not stop the others."""
+    if not result.parameters:
+        name = nearest_method(result.skipped)
+        raise InputError(f"There is no flow to calibrate: {name} {result.skipped[name]}.")
     calibrations, refusals = {}, []
     for name in result.parameters:
         try:

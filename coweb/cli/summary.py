@@ -45,8 +45,10 @@ def print_methods(
         print()
         titles = ["Method", "Calibration", *(f"{each.short} ({each.unit})" for each in flows)]
         print_table(titles, rows, "<<" + ">" * len(flows))
-    else:
+    elif result.parameters:
         print(f"Not calibrated (see --reference): {', '.join(result.parameters)}.")
+    else:
+        print("No method could estimate flow.")
     for name, why in result.skipped.items():
         print(f"Skipped: {name} {why}.")
 

@@ -89,20 +89,22 @@ class Trend:
             view.panel("Pressure<br>(mmHg)", 90, [pressure], 0),
             self._estimated(view, resistance, f"TPR<br>({resistance.unit})", 100),
         ]
-        if self.extra:
-            panels.append(self._extra(view))
+        if not self.analysis.parameters:  # what the ventricle gives takes the place of flow and resistance
+            panels = [panels[0], panels[2], *(self._extra(view, key) for key in extra_panels(self.analysis))]
+        elif self.extra:
+            panels.append(self._extra(view, self.extra))
         if doses := _doses(recording):
             panels.append(infusion_panel(doses))
         return stacked(panels, view_s, shades_of(recording))
 
-    def _extra(self, view: TrendView) -> Panel:
-        lines = extra_panels(self.analysis)[self.extra]
+    def _extra(self, view: TrendView, key: str) -> Panel:
+        lines = extra_panels(self.analysis)[key]
         series = [
             Series(quantity.short, colour, np.where(view.beats["usable"], values, np.nan))
             for (quantity, values), colour in zip(lines.items(), cycle(_EXTRA_COLOURS))
         ]
         first = next(iter(lines))
-        title = f"{PANELS[self.extra].axis}<br>({first.unit})"
+        title = f"{PANELS[key].axis}<br>({first.unit})"
         return view.panel(title, 90, series, first.decimals, in_legend=True)
 
     def _estimated(

@@ -18,7 +18,7 @@ from estimation.channel import Channel, Role
 from estimation.errors import InputError
 from estimation.formats.recording import Recording
 from estimation.progress import silent
-from estimation.settings import ParameterValue, Settings
+from estimation.settings import HandCorrection, ParameterValue, Settings
 
 Parameters = Mapping[str, Mapping[str, ParameterValue]]
 
@@ -42,6 +42,8 @@ def analyse(
     venous_mmhg: ArrayLike | None = None,
     aortic_mmhg: Recording | ArrayLike | None = None,
     rao_mmhg_s_l: float | None = None,
+    use_ecg: bool = True,
+    corrections: Sequence[HandCorrection] = (),
 ) -> pd.DataFrame:
     """The table of beats of a recording, of one of its channels, or of an array of pressures in mmHg.
 
@@ -51,6 +53,8 @@ def analyse(
 
     `site` is an artery, or "lv". `venous_mmhg` is a constant, or a waveform sampled alongside. For LV
     pressure, give `rao_mmhg_s_l` or `aortic_mmhg`: a separate aortic recording, or an array at the same rate.
+    A recording's ECG guides the search for beats unless `use_ecg` is false. `corrections` are applied in
+    order, each such as `{"kind": "add_onset", "time_s": 8.4}`; see `estimation.beats.CORRECTIONS`.
     `attrs` of the result holds "skipped", "warnings", "findings" and "parameters".
     """
     recording = _recording(pressure_mmhg, rate_hz, channel, site)
@@ -61,6 +65,7 @@ def analyse(
     if rao_mmhg_s_l is not None:
         parameters["modelflow_lv"] = {**parameters.get("modelflow_lv", {}), "rao_mmhg_s_l": rao_mmhg_s_l}
     settings = Settings(species, age_years, sex, weight_kg, height_cm, _names(methods), parameters)
+    settings = replace(settings, use_ecg=use_ecg, corrections=corrections)
     if pressure and venous_mmhg is not None:
         others = (each for each in recording.channels if each.role is not Role.VENOUS)
         recording = replace(recording, channels=(*others, _venous(venous_mmhg, pressure)))

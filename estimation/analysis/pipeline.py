@@ -19,6 +19,7 @@ from estimation.beats.damping import damping_warning
 from estimation.beats.line import check_line
 from estimation.beats.variation import variation_columns
 from estimation.channel import Role
+from estimation.errors import InputError
 from estimation.formats.recording import Recording
 from estimation.methods import METHODS
 from estimation.methods.inputs import Inputs
@@ -60,7 +61,8 @@ def analyse_recording(
     """Analyse the first arterial waveform, else the first LV waveform, else the columns of a table.
 
     `aortic` is a separate aortic recording of the same subject, from which `modelflow_lv` takes Rao.
-    The beats are given even if no method can run; `skipped` then says why.
+    The beats are given even if no method can run; `skipped` then says why. Only if methods were named,
+    none of them can run and there are no LV indices to give either, is that refused.
     `aortic_settings` holds that recording's own exclusions and line correction.
     """
     check_settings(settings)
@@ -80,6 +82,8 @@ def analyse_inputs(inputs: Inputs, recording: Recording, progress: Progress = si
             estimates[name] = _run(METHODS[name], inputs, chosen[name])
         except CannotRunError as error:
             skipped[name], reasons[name] = str(error), error.reason
+    if not estimates and inputs.settings.methods is not None and inputs.lv is None:
+        raise InputError(f"No method can run: {_reasons(skipped)}.")
     for name, estimate in estimates.items():
         columns |= _method_columns(METHODS[name], estimate, inputs)
     findings = _beat_findings(inputs, recording)
@@ -106,6 +110,15 @@ def _run(method: Method, inputs: Inputs, parameters: dict[str, ParameterValue]) 
         return estimate
     warning = f"{method.title} gave no estimate for {unfitted:.0%} of the usable beats."
     return replace(estimate, warnings=(*estimate.warnings, warning))
+
+
+def _reasons(skipped: dict[str, str]) -> str:
+    """The rarest first, since that is the method nearest to running."""
+    names = {why: [name for name in skipped if skipped[name] == why] for why in skipped.values()}
+    return "; ".join(
+        f"{alike[0]} {why}" if len(alike) == 1 else f"each of {len(alike)} methods {why}"
+        for why, alike in sorted(names.items(), key=lambda item: len(item[1]))
+    )
 
 
 def _beat_columns(inputs: Inputs, recording: Recording) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The table that users take away: the beats, with calibrated results beside them."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
@@ -13,6 +14,12 @@ _ROWS_AT_ONCE = 20_000
 
 def lead_method(names: Sequence[str]) -> str:
     return next((name for name in PREFERRED if name in names), names[0])
+
+
+def nearest_method(skipped: Mapping[str, str]) -> str:
+    """Of the skipped methods, the one nearest to running: that with the rarest reason."""
+    counts = Counter(skipped.values())
+    return min(sorted(skipped), key=lambda name: (counts[skipped[name]], name not in PREFERRED))
 
 
 def with_estimates(beats: pd.DataFrame, calibrated: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

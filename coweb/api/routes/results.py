@@ -67,7 +67,7 @@ def get_trends(request: HttpRequest, recording_id: UUID, query: Query[TrendsQuer
     if "beats" in analysis.reference_sources:
         parts.append(measured_beats(analysis).add_prefix("reference_"))
     notes = list[str]()
-    for name in dict.fromkeys(query.methods or [first_choice(estimates)]):
+    for name in dict.fromkeys(query.methods or ([first_choice(estimates)] if estimates else [])):
         require_method(analysis, name)
         parts += _lines_of(estimates[name])
         notes += filter(None, (estimates[name].baseline_note, estimates[name].baseline_caution))
@@ -113,7 +113,6 @@ def _send(
     query: Formatted,
     notes: Sequence[str] = (),
 ) -> StreamingHttpResponse:
-    table = plain_table(
-        f"{title} of {analysis}", rows, analysis.study, [*analysis.warnings, *dict.fromkeys(notes)]
-    )
+    remarks = filter(None, (analysis.why_no_flow, *analysis.warnings, *dict.fromkeys(notes)))
+    table = plain_table(f"{title} of {analysis}", rows, analysis.study, list(remarks))
     return table_response(request, table, analysis.study, query.format)

@@ -39,6 +39,8 @@ def beats_response(
 def _about(analysis: Analysis) -> list[str]:
     records = {name: each.calibration for name, each in estimates_of(analysis).items() if each.calibration}
     lines = [f"Made by coweb {analysis.software_version} from the channel “{analysis.channel_name}”."]
+    if analysis.why_no_flow:
+        return [*lines, analysis.why_no_flow]
     if not records:
         return [*lines, "No method is calibrated. Each <method>_raw is proportional to cardiac output."]
     lines.append(f"co_l_min, sv_ml and tpr_mmhg_s_ml repeat those of {lead_method(list(records))}.")

@@ -46,6 +46,8 @@ def calibration(request: HttpRequest, recording_id: UUID) -> HttpResponseBase:
     if not (analyses := analyses_of(recording)):
         return not_analysed(request, recording)
     analysis = chosen_analysis(request, analyses)
+    if analysis.why_no_flow:
+        return render(request, "calibrations/no_flow.html", {"recording": recording, "analysis": analysis})
     if not is_post:
         return _page(request, analyses, analysis)
     form = RecordingForm(request.POST, analyses, analysis, {})

@@ -14,7 +14,6 @@ from coweb.records.sharing.access import get_editable, get_readable, user_of
 from coweb.results.channel_previews import preview
 from coweb.workflows.recordings import actions
 from coweb.workflows.recordings.moving import move
-from coweb.workflows.recordings.reading import awaits_age_and_sex
 from estimation.formats import FORMATS
 
 
@@ -60,7 +59,6 @@ def _channels_page(
     context = {
         "recording": recording,
         "tab": "channels",
-        "awaits_age_and_sex": awaits_age_and_sex(recording),
         "rows": [(form, preview(form.instance)) for form in forms],
         "answer_form": answer_form or AnswerForm(None, recording),
         "format": next((each.title for each in FORMATS if each.name == recording.format), recording.format),

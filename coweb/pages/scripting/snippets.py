@@ -72,9 +72,9 @@ def _trends(request: HttpRequest, analysis: Analysis) -> list[Call]:
 def _calibration(request: HttpRequest, analysis: Analysis) -> list[Call]:
     path, channel = f"/recordings/{analysis.recording_id}", {"channel": analysis.channel_number}
     estimates = estimates_of(analysis)
-    estimate = estimates.get(request.GET.get("method", "")) or estimates[first_choice(estimates)]
+    estimate = estimates.get(request.GET.get("method", "")) or estimates.get(first_choice(estimates))
     calls = [Call("calibrations", f"{path}/calibrations", channel, is_table=False, is_list=True)]
-    if record := estimate.calibration:
+    if estimate and (record := estimate.calibration):
         calls.append(Call("points", f"/calibrations/{record.pk}/points"))
         calls.append(Call("review", f"/calibrations/{record.pk}/review", is_table=False))
     return calls

@@ -32,7 +32,7 @@ class TrendState(ViewState):
         sources = sources_of(analysis)
         initial = {
             "channel": analysis.channel_number,
-            "methods": [first_choice(estimates)],
+            "methods": [first_choice(estimates)] if estimates else [],
             "reference": next(iter(sources), ""),
         }
         super().__init__(query, initial=initial)
@@ -44,9 +44,12 @@ class TrendState(ViewState):
                 ("sv", FLOWS["sv"].title),
                 ("index", INDICES["ci"].title),
                 ("percent", "CO, % of baseline"),
-            ],
+            ][: None if estimates else 1],
             "reference": [(source, SOURCES[source].title) for source in sources],
-            "extra": [("", "None"), *((key, PANELS[key].title) for key in extra_panels(analysis))],
+            "extra": [
+                ("", "None"),
+                *((key, PANELS[key].title) for key in extra_panels(analysis) if estimates),
+            ],
         }
         for name, offered in choices.items():
             self.fields[name].choices = offered  # type: ignore[attr-defined]

@@ -7,6 +7,7 @@ from coweb.records.analyses.fingerprint import Fingerprint, fingerprint
 from coweb.records.base import Authored
 from coweb.records.recordings.models import Recording
 from coweb.records.studies.models import Study
+from estimation.analysis.results import nearest_method
 from estimation.methods import METHODS
 
 
@@ -66,6 +67,15 @@ class Analysis(Authored):
             else self.parameters[method].get(each.name, each.default)
             for each in METHODS[method].parameters
         }
+
+    @property
+    def why_no_flow(self) -> str:
+        """A sentence, where no method ran; otherwise empty."""
+        if self.parameters:
+            return ""
+        name = nearest_method(self.skipped)
+        why = self.skipped[name].partition(" (parameter ")[0]  # without its name in code
+        return f"There is no estimate of flow: {METHODS[name].title} {why}."
 
     @property
     def species(self) -> str:

@@ -81,8 +81,8 @@ def _sources(scope: Scope) -> list[str]:
 
 def offer_method(scope: Scope, options: Options, needs_scale: bool = True) -> Offer:
     """The study's method. If that lacks the scale that is needed, one with a scale of its own stands in."""
-    sources = _sources(scope)
-    offered = {name: scope.title(name) for name in [*scope.methods, *(sources if len(sources) > 1 else [])]}
+    sources, methods = _sources(scope), scope.methods or [scope.default_method()]
+    offered = {name: scope.title(name) for name in [*methods, *(sources if len(sources) > 1 else [])]}
     if options.method in offered:
         return offered, options.method
     default = scope.default_method(other_than=options.reference)

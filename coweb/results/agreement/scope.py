@@ -12,6 +12,7 @@ from coweb.results.agreement.options import ANY_SITE, Options
 from coweb.results.estimates import Estimate, Scale, default_method, estimates_of
 from coweb.results.overview import natural_order
 from coweb.results.references import SOURCES
+from estimation.analysis.results import nearest_method
 from estimation.methods import METHODS
 from estimation.quantities import FLOWS, Quantity, quantity_for
 
@@ -38,6 +39,8 @@ class Scope:
         return [name for name in METHODS if any(name in ran for ran in self._estimates.values())]
 
     def default_method(self, other_than: str = "") -> str:
+        if self.analyses and not self.methods:
+            return nearest_method(self.analyses[0].skipped)
         estimates = (each for ran in self._estimates.values() for each in ran.values())
         return default_method([each for each in estimates if each.method.name != other_than])
 

@@ -73,7 +73,8 @@ def _beside(scope: Scope, options: Options) -> Offer:
 
 def _quantity(scope: Scope, options: Options) -> Offer:
     measures = offered_measures(scope, options)
-    return {each.key: each.quantity.title for each in measures if not each.is_beside}, "co"
+    offered = {each.key: each.quantity.title for each in measures if not each.is_beside}
+    return offered, "dpdt" if "dpdt" in offered and not scope.methods else "co"
 
 
 def _show(scope: Scope, options: Options) -> Offer:

@@ -19,7 +19,7 @@ from coweb.records.recordings.models import Recording, recordings_in
 from coweb.records.recordings.samples import open_recording
 from coweb.workflows.calibrating.renewing import Handover, renew_carried_from
 from coweb.workflows.changing import follow_inputs
-from coweb.workflows.recordings.reading import awaits_age_and_sex, read_originals, why_unsettled
+from coweb.workflows.recordings.reading import read_originals, why_unsettled
 from estimation.analysis import analyse_recording
 from estimation.calibration.sources import monitor_readings, own_sources
 from estimation.errors import AmbiguousInputError, InputError
@@ -68,10 +68,6 @@ def _analyse_all(inputs: AnalysisInputs, attempt: Attempt) -> None:
         handover.save()
         if analyses:
             renew_carried_from(recording, by=attempt.job.created_by)
-        elif awaits_age_and_sex(recording):
-            return attempt.finish(
-                Job.State.NEEDS_INPUT, "Flow from LV pressure needs the subject's age and sex."
-            )
         return attempt.finish(
             Job.State.DONE if analyses else Job.State.FAILED, " ".join(dict.fromkeys(refusals))
         )

@@ -51,6 +51,8 @@ def fit_methods(
     outcome = Outcome()
     for analysis in analyses:
         with outcome.noting_refusals():
+            if analysis.why_no_flow:
+                raise InputError(analysis.why_no_flow)
             its_source = source or default_source(analysis)
             references, its_choice = references_of(analysis, its_source), choice
             if analysis is not analyses[0] and _follows_time(choice, its_source):

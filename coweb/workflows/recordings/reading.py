@@ -125,12 +125,3 @@ def why_unsettled(recording: Recording) -> str:
         f"No channel looks like arterial pressure. Found: {', '.join(found[:12])}"
         f"{' and more' if found[12:] else ''}. If one of them is, give it that role."
     )
-
-
-def awaits_age_and_sex(recording: Recording) -> bool:
-    """With LV pressure alone, Modelflow is the only method, and a person's aorta follows from these."""
-    subject = recording.subject
-    if subject.species != "human" or (subject.sex and subject.age_years is not None):
-        return False
-    pressures = recording.channels.filter(role__in=PRESSURE_ROLES)
-    return {channel.role for channel in pressures} == {Role.LV}

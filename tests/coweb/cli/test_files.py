@@ -44,6 +44,13 @@ def test_files_need_neither_django_nor_a_data_folder(file):
     assert result.stdout.endswith("False\n")
 
 
+def test_an_animals_ventricle_gives_its_indices_without_a_method(tmp_path, capsys):
+    (file := tmp_path / "lv.csv").write_bytes(pressure_csv(("lv",), duration_s=20, species="pig"))
+    assert estimated(file, "--species", "pig")["lv_tau_ms"].notna().any()
+    assert "No method could estimate flow" in capsys.readouterr().out
+    assert main(["estimate", str(file), "--species", "pig", "--reference", str(file)]) != 0
+
+
 def test_one_reference_sets_the_mean_of_its_minute(file):
     (file.parent / "td.csv").write_text("time_s,co_l_min\n60,5.5\n")
     beats = estimated(file, "--methods", "herd", "--reference", file.parent / "td.csv")

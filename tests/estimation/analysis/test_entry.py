@@ -22,11 +22,20 @@ def test_a_method_that_cannot_run_says_why_and_the_others_run():
     assert {name for name in METHODS if f"{name}_raw" not in beats} == set(skipped)
 
 
+def test_named_methods_of_which_none_can_run_are_refused():
+    with pytest.raises(InputError, match="No method can run: modelflow needs age and sex"):
+        analyse(PRESSURE, 125, methods=["modelflow"])
+
+
+def test_a_correction_is_applied():
+    onset_s = analyse(PRESSURE, 125)["onset_s"]
+    beats = analyse(PRESSURE, 125, corrections=[{"kind": "delete_onset", "time_s": onset_s[9]}])
+    assert list(beats["onset_s"]) == approx(list(onset_s.drop(9)))
+
+
 def test_a_named_method_that_cannot_run_is_warned_of():
     with pytest.warns(UserWarning, match="modelflow was left out: it needs age and sex"):
         assert "herd_raw" in analyse(PRESSURE, 125, methods=["herd", "modelflow"])
-    with pytest.warns(UserWarning, match="modelflow was left out: it needs age and sex"):
-        assert analyse(PRESSURE, 125, methods=["modelflow"]).usable.any()
 
 
 @pytest.mark.parametrize("name", [name for name in METHODS if name != "modelflow_lv"])

@@ -33,10 +33,15 @@ def _method(inputs: ReportInputs) -> Iterator[str]:
             "Arterial beats were detected from their upstrokes. The onset was located by a shear transform, "
             "and the end of systole by a weighted second derivative (adapted from Balmer et al. 2021)."
         )
-    if any(each.site == "lv" or "modelflow_lv" in each.parameters for each in waves):
+    if any("lv_tau_ms" in beats_of(each) or "modelflow_lv" in each.parameters for each in waves):
         yield (
             "A left ventricular beat began where dP/dt rose through 10% of its maximum, and its systole "
             "ended at the minimum of dP/dt."
+        )
+    if any("lv_tau_ms" in beats_of(each) for each in waves):
+        yield (
+            "The time constant of relaxation was fitted from then until the pressure was 5 mmHg above "
+            "end-diastolic pressure, to a zero and to a free asymptote."
         )
     if waves:
         yield (

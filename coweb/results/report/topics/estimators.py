@@ -39,6 +39,9 @@ def _others(inputs: ReportInputs) -> list[str]:
 
 def _method(inputs: ReportInputs, others: list[Method]) -> Iterator[str]:
     method, chosen = inputs.method, inputs.chosen
+    if not inputs.scope.methods:
+        yield from dict.fromkeys(each.why_no_flow for each in inputs.analyses)
+        return
     site = f" of {chosen[0].site_title.lower()} pressure" if _is_one_of_several_sites(inputs) else ""
     yield f"Cardiac output (CO) was estimated for each usable beat{site} {_described(method, chosen)}"
     for reason, count in _not_run(inputs).items():

@@ -18,6 +18,9 @@ _TITLE = "Trends"
 def part(inputs: ReportInputs) -> Part | None:
     found = (inputs.scope.estimate(each, inputs.method.name) for each in inputs.chosen)
     estimates = [estimate for estimate in found if estimate]
+    if inputs.is_one_recording and not inputs.scope.methods:
+        figure = Trend(inputs.analyses[0], [], with_notes=inputs.for_member).figure()
+        return Part(_TITLE, plots=[[Plot(inputs.titled("Trends through the recording"), figure)]])
     if not estimates:
         return None
     if not inputs.is_one_recording:

@@ -109,12 +109,12 @@ def test_no_name_from_a_header_is_stored(subject, owner, caplog):
     assert "Forename" not in stored and "1961-02" not in stored
 
 
-def test_lv_pressure_alone_waits_for_age_and_sex(as_owner, owner, study):
+def test_lv_pressure_alone_gives_flow_once_age_and_sex_are_known(as_owner, owner, study):
     subject = study.subjects.create(code="LV1")
     recording = processed(subject, pressure_csv(signals=("lv",), duration_s=20), owner)
-    assert recording.job.state == "needs_input"
+    assert "needs age and sex" in as_owner.get(recording.get_absolute_url(), follow=True).text
     address = reverse("subject", args=[subject.pk])
-    assert address in as_owner.get(recording.get_absolute_url()).text
+    assert address in as_owner.get(reverse("methods", args=[recording.pk])).text
     as_owner.post(address, {"code": "LV1", "species": "human", "sex": "male", "age_years": 60})
     run_jobs()
     assert "modelflow_lv_raw" in beats_of(recording.analyses.get(is_current=True))
