@@ -24,6 +24,7 @@ ROUTES = [
     "recordings",
     "annotations",
     "imports",
+    "corrections",
     "analyses",
     "jobs",
     "calibrations",

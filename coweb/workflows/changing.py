@@ -11,7 +11,7 @@ from coweb.records.analyses.inputs import inputs_in
 from coweb.records.analyses.models import Analysis
 from coweb.records.base import deleted_meanwhile
 from coweb.records.jobs.models import Job
-from coweb.records.jobs.queue import enqueue
+from coweb.records.jobs.queue import enqueue, hold
 from coweb.records.labs.models import User
 from coweb.records.recordings.models import Recording, recordings_in
 from coweb.records.studies.models import Study, Subject
@@ -21,20 +21,21 @@ _BYTES_PER_SAMPLE = 4
 
 
 @contextmanager
-def changing(row: Study | Subject | Recording, *, by: User | None) -> Iterator[None]:
+def changing(row: Study | Subject | Recording, *, by: User | None, hold_s: float = 0) -> Iterator[None]:
     """A transaction for any change to `row` or to what it holds. It is refused if `row` has been deleted.
 
-    The change need not know what rests on it: whatever it outdates is analysed again.
+    The change need not know what rests on it: whatever it outdates is analysed again. With `hold_s`
+    that waits until no change has come for so long, so that a run of changes needs one analysis.
     """
     with transaction.atomic():
         row.study.lock()
         if not type(row).objects.filter(pk=row.pk).exists():
             raise deleted_meanwhile(row)
         yield
-        follow_inputs(row, by=by)
+        follow_inputs(row, by=by, hold_s=hold_s)
 
 
-def follow_inputs(row: Study | Subject | Recording, *, by: User | None) -> None:
+def follow_inputs(row: Study | Subject | Recording, *, by: User | None, hold_s: float = 0) -> None:
     """Analyse again each recording that no longer matches its fingerprint. Call it under the study's lock.
 
     A recording's analysis may rest on the others of its subject, so those are looked at too.
@@ -51,16 +52,20 @@ def follow_inputs(row: Study | Subject | Recording, *, by: User | None) -> None:
         if recording.job.state == Job.State.DONE and made.get(recording.pk) == inputs.fingerprint:
             continue
         if recording.job.state != Job.State.QUEUED:  # one that waits will find the inputs as they are then
-            start_analysis(recording, by=by)
+            start_analysis(recording, by=by, hold_s=hold_s)
+        else:
+            hold(recording.job, hold_s)
         Recording.objects.filter(pk=recording.pk).update(job_digest=its_digest)
 
 
-def start_analysis(recording: Recording, *, by: User | None) -> None:
+def start_analysis(recording: Recording, *, by: User | None, hold_s: float = 0) -> None:
     """Queue the job that reads the files if need be, then analyses."""
     # A compressed file is small, so once it has been read its samples are the better measure.
     samples = recording.channels.aggregate(total=Sum("samples", default=0))["total"]
     uploaded = recording.originals.aggregate(total=Sum("size_bytes", default=0))["total"]
     with transaction.atomic():
         size_bytes = _BYTES_PER_SAMPLE * samples or uploaded
-        recording.job = enqueue(ANALYSIS_JOB, recording.study, recording.pk, by=by, size_bytes=size_bytes)
+        recording.job = enqueue(
+            ANALYSIS_JOB, recording.study, recording.pk, by=by, size_bytes=size_bytes, hold_s=hold_s
+        )
         recording.save(update_fields=["job"])

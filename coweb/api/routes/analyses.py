@@ -59,6 +59,7 @@ class AnalysisIn(Body):
         None, description="For LV pressure: the subject's recording that gives the valve's resistance."
     )
     line_correction: LineCorrection | None = None
+    use_ecg: bool = Field(None, description="Whether an ECG guides the search for beats.")  # type: ignore[assignment]
 
 
 class AnalysisOut(Stored, ResultSchema):
@@ -69,11 +70,11 @@ class AnalysisOut(Stored, ResultSchema):
     site: str | None
     software_version: str
     inputs: dict[str, Any] = Field(description="The files' names and hashes, the answers and the roles.")
-    settings: dict[str, Any] = Field(description="The subject, the exclusions and the line correction.")
+    settings: dict[str, Any] = Field(description="The subject, the exclusions, the corrections and so on.")
     parameters: dict[str, dict[str, Any]] = Field(description="The values used, for each method that ran.")
     skipped: dict[str, str] = Field(description="Why each other method could not run.")
     warnings: list[str]
-    findings: dict[str, Any] = Field(description="What methods found, such as the valve's resistance.")
+    findings: dict[str, Any] = Field(description="Such as the ECG's part, or the valve's resistance.")
     beat_count: int
     usable_count: int
 
@@ -109,6 +110,8 @@ def analyse_again(request: HttpRequest, recording_id: UUID, body: AnalysisIn) ->
         if "line_correction" in given:
             line = given["line_correction"] or {}
             actions.set_line_correction(recording, line.get("natural_hz"), line.get("damping"), by=by)
+        if "use_ecg" in given:
+            actions.switch_ecg(recording, body.use_ecg, by=by)
         recording.refresh_from_db(fields=["job"])
         if recording.job_id == earlier_job_id:  # nothing that an analysis rests on has changed
             actions.reanalyse(recording, by=by)

@@ -69,6 +69,9 @@ class ExclusionIn(Body):
     start_s: float
     end_s: float
     reason: str | None = None
+    channel: int | None = Field(
+        None, description="The number of the one pressure to leave it out of. Null: all."
+    )
 
 
 class NoteIn(Body):

@@ -121,6 +121,7 @@ class RecordingOut(RecordingIn, Stored):
     methods: list[MethodName] | None = Field(description="Null means all that apply.")
     parameters: Parameters
     aortic_recording_id: UUID | None
+    use_ecg: bool
 
 
 class RecordingFilter(Paging):

@@ -4,7 +4,7 @@ from typing import Any
 from uuid import UUID
 
 import pandas as pd
-from django.http import HttpRequest, StreamingHttpResponse
+from django.http import Http404, HttpRequest, StreamingHttpResponse
 from ninja import Query, Router
 from pydantic import Field
 
@@ -14,11 +14,11 @@ from coweb.api.routes.analyses import LineCorrection
 from coweb.api.schemas import ResponseSchema, ResultSchema, one_of
 from coweb.api.tabular import AS_TABLE, Formatted, InRange, plain_table, table_response
 from coweb.records.analyses.tables import beats_of
-from coweb.records.recordings.models import Recording
+from coweb.records.recordings.models import Recording, pressure_channels
 from coweb.records.sharing.access import get_readable
-from coweb.results.waveform.curves import MOST_SAMPLES_READ
+from coweb.results.waveform.curves import MOST_SAMPLES_READ, Filter, Signal, readings_between
 from coweb.results.waveform.line import variation_of
-from coweb.results.waveform.pressure import Pressure, pressure_channels
+from coweb.results.waveform.pressure import Pressure
 from estimation.beats.line import STRETCHES, VERDICTS
 from estimation.errors import InputError
 
@@ -28,6 +28,9 @@ StretchKind: Any = one_of(STRETCHES)
 
 
 class WaveformQuery(Formatted, InRange, OfChannel): ...
+
+
+class SamplesQuery(Formatted, InRange): ...
 
 
 class FlushOut(ResponseSchema):
@@ -81,18 +84,45 @@ def get_waveform(
     if not rows:
         raise invalid({"channel": "The recording has no such pressure waveform. See its `channels`."})
     pressure = Pressure(rows[0])
-    first_s, last_s = pressure.signal.extent_s
-    start_s, end_s = (min(max(time_s, first_s), last_s) for time_s in query.span_s)
-    if not pressure.signal.can_read(start_s, end_s):
-        raise InputError(f"That is over {MOST_SAMPLES_READ:,} samples. Narrow start_s and end_s.")
-    recorded = pressure.signal.read(start_s, end_s)
-    samples = pd.DataFrame({"time_s": recorded.time_s, "pressure_mmhg": recorded.values})
+    samples = _samples(pressure.signal, query, "pressure_mmhg")
     if pressure.correction:
-        samples["corrected_mmhg"] = pressure.signal.read(start_s, end_s, pressure.correction).values
-    samples = samples[:-1]  # the mark of the end is no gap
-    samples = samples[samples["time_s"].between(start_s, end_s, inclusive="left")]
+        samples["corrected_mmhg"] = _samples(pressure.signal, query, "value", pressure.correction)["value"]
     table = plain_table(f"Samples of {rows[0]} in {recording}", samples, recording.study)
     return table_response(request, table, recording.study, query.format)
+
+
+@router.get("/recordings/{uuid:recording_id}/channels/{int:number}/samples", **AS_TABLE)
+def get_samples(
+    request: HttpRequest, recording_id: UUID, number: int, query: Query[SamplesQuery]
+) -> StreamingHttpResponse:
+    """Any channel as it was recorded, as `time_s` and `value` in the channel's own unit.
+
+    At most 300,000 samples of a waveform come in one answer. An empty row marks a gap.
+    """
+    recording = get_readable(request, Recording, recording_id)
+    if (row := next((each for each in recording.channels.all() if each.number == number), None)) is None:
+        raise Http404
+    if not row.samples:
+        samples = pd.DataFrame({"time_s": [], "value": []})
+    elif row.rate_hz:
+        samples = _samples(Signal(row, as_recorded=True), query, "value")
+    else:
+        readings = readings_between(row, *query.span_s)
+        samples = pd.DataFrame({"time_s": readings.time_s, "value": readings.values})
+        samples = samples[samples["time_s"].between(*query.span_s, inclusive="left")]
+    unit = f"The unit is {row.stated_unit or row.unit or 'not stated'}."
+    table = plain_table(f"Samples of {row} in {recording}", samples, recording.study, [unit])
+    return table_response(request, table, recording.study, query.format)
+
+
+def _samples(signal: Signal, query: InRange, column: str, through: Filter | None = None) -> pd.DataFrame:
+    first_s, last_s = signal.extent_s
+    start_s, end_s = (min(max(time_s, first_s), last_s) for time_s in query.span_s)
+    if not signal.can_read(start_s, end_s):
+        raise InputError(f"That is over {MOST_SAMPLES_READ:,} samples. Narrow start_s and end_s.")
+    curve = signal.read(start_s, end_s, through)
+    samples = pd.DataFrame({"time_s": curve.time_s, column: curve.values})[:-1]  # the last mark is no gap
+    return samples[samples["time_s"].between(start_s, end_s, inclusive="left")].copy()
 
 
 @router.get("/recordings/{uuid:recording_id}/line", response=LineOut)

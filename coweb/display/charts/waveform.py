@@ -25,23 +25,30 @@ def wave(
     return line(time_s, y, name, colour, decimals, **{"x": x, "showlegend": True} | options)
 
 
-def landmarks(time_s: FloatArray, y: FloatArray, name: str, colour: str, symbol: str) -> Trace:
+def landmarks(
+    time_s: FloatArray, y: FloatArray, name: str, colour: str, symbol: str, decimals: int = 1
+) -> Trace:
     marker = {
         "symbol": symbol,
         "size": 11 if symbol == "triangle-up" else 8,
         "color": colour,
         "line": {"color": "white", "width": 1},
     }
-    return line(time_s, y, name, colour, mode="markers", marker=marker, showlegend=True, x=values(time_s, 4))
+    return line(
+        time_s, y, name, colour, decimals, mode="markers", marker=marker, showlegend=True, x=values(time_s, 4)
+    )
 
 
 def beats_in_words(beats: pd.DataFrame) -> list[str]:
-    return [
-        f"{beat.sap_mmhg:.0f}/{beat.dap_mmhg:.0f} ({beat.map_mmhg:.0f}) mmHg, {beat.hr_bpm:.0f} bpm"
-        if beat.usable
-        else f"Not used: {flags_in_words(beat.flags)}"
-        for beat in beats.itertuples()
-    ]
+    return [_in_words(beat) for beat in beats.itertuples()]
+
+
+def _in_words(beat: Any) -> str:
+    if not beat.usable:
+        return f"Not used: {flags_in_words(beat.flags)}"
+    if math.isnan(beat.sap_mmhg):
+        return f"{beat.hr_bpm:.0f} bpm, to be measured by the next analysis"
+    return f"{beat.sap_mmhg:.0f}/{beat.dap_mmhg:.0f} ({beat.map_mmhg:.0f}) mmHg, {beat.hr_bpm:.0f} bpm"
 
 
 def _cells(stretches: pd.DataFrame, view_s: tuple[float, float]) -> pd.DataFrame:

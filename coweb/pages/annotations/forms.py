@@ -7,7 +7,7 @@ from django import forms
 from coweb.pages.forms import EditForm
 from coweb.records.annotations.models import Annotation, Exclusion, Infusion, Note, Period, Reference
 from coweb.records.base import positive
-from coweb.records.recordings.models import Recording, technique_choices
+from coweb.records.recordings.models import Recording, pressure_channels, technique_choices
 from estimation.errors import InputError
 from estimation.formats.annotations import parse_time
 from estimation.formats.annotations.kinds import period_kind
@@ -134,10 +134,19 @@ class PeriodForm(AnnotationForm):
 class ExclusionForm(AnnotationForm):
     start_s = TimeField("Start")
     end_s = TimeField("End")
+    channel = forms.TypedChoiceField(label="From", coerce=int, empty_value=None, required=False)
 
     class Meta:
         model = Exclusion
-        fields = ("start_s", "end_s", "reason")
+        fields = ("start_s", "end_s", "channel", "reason")
+
+    def __init__(self, data: Any, instance: Exclusion, **options: Any) -> None:
+        super().__init__(data, instance, **options)
+        pressures = pressure_channels(instance.recording)
+        only = [(row.number, f"Only {row.number}: {row.name}") for row in pressures]
+        self.fields["channel"].choices = [("", "All pressures"), *only]  # type: ignore[attr-defined]
+        if len(pressures) < 2 and (instance._state.adding or instance.channel is None):
+            del self.fields["channel"]
 
 
 class NoteForm(AnnotationForm):

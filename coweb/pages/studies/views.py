@@ -10,7 +10,7 @@ from coweb.pages.out_of_date import out_of_date
 from coweb.pages.sharing.middleware import open_to_link_holders
 from coweb.pages.studies.forms import NewStudyForm, StudyForm, SubjectForm
 from coweb.records.jobs.models import Job, Worker
-from coweb.records.sharing.access import editable_labs, get_editable, get_results, user_of
+from coweb.records.sharing.access import editable_labs, get_editable, get_results, is_member, user_of
 from coweb.records.studies.models import Study, Subject
 from coweb.results import overview
 from coweb.workflows.studies import save_study, save_subject, unsaved_subject
@@ -55,10 +55,12 @@ def edit_study(request: HttpRequest, study_id: UUID) -> HttpResponse:
 @require_safe
 def study(request: HttpRequest, study_id: UUID) -> HttpResponse:
     study = get_results(request, Study, study_id)
+    worst_first = request.GET.get("order") == "worst"
     working = study.jobs.filter(state__in=Job.ACTIVE).count()
     context = {
         "study": study,
-        "subjects": overview.subjects_with_recordings(study),
+        "rows": overview.study_rows(study, for_member=is_member(request), worst_first=worst_first),
+        "worst_first": worst_first,
         "outdated": out_of_date(request).standings,
         "working": working,
         "no_worker": working and not Worker.any_alive(),

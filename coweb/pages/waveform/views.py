@@ -10,12 +10,12 @@ from coweb.display.charts.timeline import view_of
 from coweb.display.charts.waveform import overview
 from coweb.pages.annotations.forms import ExclusionForm, PeriodForm
 from coweb.pages.waveform.state import WaveformState
-from coweb.records.annotations.models import Exclusion, Period
-from coweb.records.recordings.models import Channel, Recording
+from coweb.records.annotations.models import Exclusion, Period, exclusions_on
+from coweb.records.recordings.models import Channel, Recording, pressure_channels
 from coweb.records.sharing.access import get_readable
 from coweb.results.waveform.drawing import waveform_figure
 from coweb.results.waveform.in_view import InView
-from coweb.results.waveform.pressure import Pressure, pressure_channels
+from coweb.results.waveform.pressure import Pressure
 from coweb.results.waveform.stretches import view_around
 from coweb.workflows.recordings.reading import unit_problem
 from estimation.beats import REASONS
@@ -34,7 +34,10 @@ def _chosen(request: HttpRequest, channels: list[Channel], opens_close: bool) ->
     if opens_close and (start_s is None or end_s is None):
         start_s, end_s = pressure.opening_s
     view_s = view_of(start_s, end_s, *pressure.signal.extent_s)
-    return InView(pressure, view_s, [key for key in pressure.layers if key in state["layers"]]), form
+    layers = [key for key in pressure.layers if key in state["layers"]]
+    return InView(
+        pressure, view_s, layers, [row for row in pressure.others if row.number in state["also"]]
+    ), form
 
 
 def _drawable(recording: Recording) -> list[Channel]:
@@ -51,6 +54,7 @@ def waveform(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     pressure = shown.pressure
     extent_s = view_of(None, None, *pressure.signal.extent_s)
     whole = pressure.signal.drawn(*extent_s, _OVERVIEW_BINS)
+    exclusions = exclusions_on(recording, pressure.row.number)
     context = {
         "recording": recording,
         "analysis": pressure.analysis,
@@ -59,9 +63,14 @@ def waveform(request: HttpRequest, recording_id: UUID) -> HttpResponse:
         "figure": waveform_figure(shown),
         "extent_s": extent_s,
         "overview": overview(whole.time_s, whole.values, pressure.bad, extent_s),
-        "exclusion_form": ExclusionForm(None, Exclusion(recording=recording)),
+        "exclusion_form": ExclusionForm(None, Exclusion(recording=recording, channel=pressure.row.number)),
         "period_form": PeriodForm(None, Period(recording=recording)),
-        "exclusions": [(each, view_around(each.start_s, each.end_s)) for each in recording.exclusions.all()],
+        "exclusions": [(each, view_around(each.start_s, each.end_s)) for each in exclusions],
+        "pressure_alone": [
+            (span_s, view_around(*span_s, least_s=pressure.close_s))
+            for span_s in (pressure.ecg["pressure_alone_s"] if pressure.ecg.get("outcome") == "used" else ())
+        ],
+        **_corrections(pressure),
         **_in_view(shown),
     }
     return render(request, "waveform/waveform.html", context)
@@ -82,6 +91,27 @@ def figure(request: HttpRequest, recording_id: UUID) -> HttpResponse:
 @require_safe
 def stretches(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     return render(request, "waveform/stretches.html", _in_view(_asked_for(request, recording_id)))
+
+
+@require_safe
+def corrections(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    return render(
+        request, "waveform/corrections.html", _corrections(_asked_for(request, recording_id).pressure)
+    )
+
+
+def _corrections(pressure: Pressure) -> dict[str, Any]:
+    """The latest first, each with its view and, if the analysis could not apply it, the reason."""
+    is_pending = bool(pressure.corrected and pressure.corrected.is_pending)
+    account = (
+        pressure.analysis.findings.get("corrections", {}) if pressure.analysis and not is_pending else {}
+    )
+    unmatched = {each["index"]: each["message"] for each in account.get("unmatched", ())}
+    rows = [
+        (each, view_around(each.time_s, each.end_s or each.time_s, pressure.close_s), unmatched.get(index))
+        for index, each in enumerate(pressure.corrections)
+    ]
+    return {"pressure": pressure, "corrections": rows[::-1], "is_pending": is_pending}
 
 
 def _in_view(shown: InView) -> dict[str, Any]:

@@ -35,16 +35,21 @@ PARTS = {
 
 
 def fingerprint(inputs: dict[str, Any], settings: dict[str, Any]) -> Fingerprint:
-    """From the fields `inputs` and `settings` of an analysis. A setting that they lack has its default."""
+    """From the fields `inputs` and `settings` of an analysis. A setting that they lack has its default.
+
+    A recording's pressures are analysed together and share one fingerprint. So where their settings can
+    differ, `inputs` has those of all of them, and they are taken from there.
+    """
     aortic = inputs.get("aortic_recording")
     parts: Fingerprint = asdict(Settings(**settings)) | {
         "files": [file["sha256"] for file in inputs["files"]],
         "answers": inputs["answers"],
         "channels": inputs["channels"],
+        "corrections": inputs.get("corrections", {}),
         "aortic_recording": aortic and fingerprint(aortic, aortic.get("settings", {})),
     }
     parts["parameters"] = {method: values for method, values in parts["parameters"].items() if values}
-    parts["excluded_s"] = sorted(parts["excluded_s"])
+    parts["excluded_s"] = inputs.get("exclusions") or sorted(parts["excluded_s"])
     return json.loads(json.dumps(parts))
 
 

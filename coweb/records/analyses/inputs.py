@@ -9,6 +9,7 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from coweb.records.analyses.fingerprint import Fingerprint, fingerprint
+from coweb.records.annotations.models import corrections_on, exclusions_on
 from coweb.records.recordings.models import Channel, Recording
 from coweb.records.recordings.samples import open_recording
 from estimation import formats
@@ -50,32 +51,34 @@ class AnalysisInputs:
     recording: Recording
     aortic: Recording | None  # another recording of the subject, which gives the valve's resistance
 
-    @cached_property
-    def settings(self) -> Settings:
+    def settings(self, number: int) -> Settings:
+        """For the pressure with this number."""
         recording = self.recording
         shared, own = recording.study.parameters, recording.parameters
         return Settings(
             **recording.subject.physiology(),
             methods=recording.methods,
             parameters={method: shared.get(method, {}) | own.get(method, {}) for method in shared | own},
-            **_beat_settings(recording),
+            **_beat_settings(recording, number),
         )
 
     @property
     def aortic_settings(self) -> Settings | None:
-        return Settings(self.settings.species, **_beat_settings(self.aortic)) if self.aortic else None
+        return (
+            Settings(self.recording.subject.species, **_aortic_settings(self.aortic)) if self.aortic else None
+        )
 
     @cached_property
     def sources(self) -> dict[str, Any]:
         """Enough to repeat the analysis from the original files, given its settings."""
         if self.aortic is None:
             return _source(self.recording)
-        aortic = _source(self.aortic) | {"settings": _beat_settings(self.aortic)}
+        aortic = _source(self.aortic) | {"settings": _aortic_settings(self.aortic)}
         return _source(self.recording) | {"aortic_recording": aortic}
 
     @cached_property
     def fingerprint(self) -> Fingerprint:
-        return fingerprint(self.sources, asdict(self.settings))
+        return fingerprint(self.sources, asdict(self.settings(TABLE)))
 
 
 def inputs_in(recordings: QuerySet[Recording]) -> dict[UUID, AnalysisInputs]:
@@ -83,7 +86,7 @@ def inputs_in(recordings: QuerySet[Recording]) -> dict[UUID, AnalysisInputs]:
     rows = (
         Recording.objects.filter(subject__in=recordings.values("subject"))
         .select_related("subject__study", "job")
-        .prefetch_related("originals", "channels", "exclusions")
+        .prefetch_related("originals", "channels", "exclusions", "corrections")
     )
     by_subject = defaultdict[UUID, list[Recording]](list)
     for row in rows:
@@ -106,13 +109,21 @@ def _has_aortic_pressure(recording: Recording) -> bool:
     return any((each.role, each.site) == (Role.ARTERIAL, "aortic") for each in recording.channels.all())
 
 
-def _beat_settings(recording: Recording) -> dict[str, Any]:
-    """The recording's own settings that decide which beats are found in it."""
+def _beat_settings(recording: Recording, number: int) -> dict[str, Any]:
+    """The recording's own settings that decide which beats are found in one of its pressures."""
     return {
-        "excluded_s": sorted([each.start_s, each.end_s] for each in recording.exclusions.all()),
+        "excluded_s": sorted([each.start_s, each.end_s] for each in exclusions_on(recording, number)),
         "line_natural_hz": recording.line_natural_hz,
         "line_damping": recording.line_damping,
+        "use_ecg": recording.use_ecg,
+        "corrections": [each.values for each in corrections_on(recording, number)],
     }
+
+
+def _aortic_settings(aortic: Recording) -> dict[str, Any]:
+    """Those of its first arterial waveform, from which Rao is measured."""
+    arterial = (each.number for each in aortic.channels.all() if each.role == Role.ARTERIAL and each.rate_hz)
+    return _beat_settings(aortic, next(arterial, TABLE))
 
 
 def _source(recording: Recording) -> dict[str, Any]:
@@ -121,4 +132,15 @@ def _source(recording: Recording) -> dict[str, Any]:
         "files": [{"name": file.name, "sha256": file.sha256} for file in recording.originals.all()],
         "answers": recording.answers,
         "channels": [{name: getattr(each, name) for name in ("number", *Channel.CHOICES)} for each in used],
-    }
+    } | _of_single_pressures(recording)
+
+
+def _of_single_pressures(recording: Recording) -> dict[str, Any]:
+    """The exclusions and corrections by channel, if any holds for one pressure only."""
+    exclusions, corrections = defaultdict(list), defaultdict(list)
+    for each in sorted(recording.exclusions.all(), key=lambda each: each.span_s):
+        exclusions[str(each.channel or "all")].append([each.start_s, each.end_s])
+    for correction in recording.corrections.all():
+        corrections[str(correction.channel)].append(correction.values)
+    found = {"exclusions": exclusions if exclusions.keys() - {"all"} else {}, "corrections": corrections}
+    return {name: dict(by_channel) for name, by_channel in found.items() if by_channel}

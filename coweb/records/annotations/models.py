@@ -7,8 +7,10 @@ from django.core.validators import MinValueValidator
 from django.db import models
 from django.db.models.functions import Coalesce
 
+from coweb.display.numbers import elapsed
 from coweb.records.base import Authored, Editable, finite, positive
-from coweb.records.recordings.models import RecordingPart, technique_choices
+from coweb.records.recordings.models import Recording, RecordingPart, pressure_channels, technique_choices
+from estimation.beats import check_correction
 from estimation.calibration.references import SPOT_SPAN_S
 from estimation.quantities import quantity_for
 
@@ -121,12 +123,62 @@ class Exclusion(Annotation):
     start_s = models.FloatField(validators=[finite])
     end_s = models.FloatField(validators=[finite])
     reason = models.CharField(max_length=200, blank=True)
+    channel = models.PositiveIntegerField(null=True, blank=True)  # the number of one pressure; None for all
 
     class Meta:
         ordering = ["start_s"]
 
     def __str__(self) -> str:
         return self.reason or "Excluded"
+
+    def clean(self) -> None:
+        super().clean()
+        if self.channel is None:
+            return
+        if self.channel not in (numbers := [row.number for row in pressure_channels(self.recording)]):
+            choices = ", ".join([*map(str, numbers), "none for all pressures"])
+            raise ValidationError({"channel": f"That channel is not analysed. Choose from: {choices}."})
+
+
+def exclusions_on(recording: Recording, channel: int) -> list[Exclusion]:
+    """Those that hold for the pressure with this number."""
+    return [each for each in recording.exclusions.all() if each.channel in (None, channel)]
+
+
+class Correction(RecordingPart, Authored):
+    """A change by hand to the beats of one pressure, kept by time. It is an input of the analysis."""
+
+    channel = models.PositiveIntegerField()  # its number; 0 for a table of readings
+    position = models.PositiveIntegerField()  # each applies to what those before it have made
+    kind = models.CharField(max_length=20)  # a key of `estimation.beats.CORRECTIONS`
+    time_s = models.FloatField()
+    to_s = models.FloatField(null=True, blank=True)  # of a move
+    end_s = models.FloatField(null=True, blank=True)  # of a stretch
+
+    class Meta:
+        ordering = ["position"]
+
+    def __str__(self) -> str:
+        start, end, to = (elapsed(time_s, 3) for time_s in (self.time_s, self.end_s, self.to_s))
+        beats = f"the beat at {start}" if self.end_s is None else f"the beats from {start} to {end}"
+        return {
+            "add_onset": f"Added an onset at {start}",
+            "delete_onset": f"Deleted the onset at {start}",
+            "move_onset": f"Moved the onset at {start} to {to}",
+            "move_end_systole": f"Moved an end of systole to {to}",
+            "accept": f"Accepted {beats}",
+            "reject": f"Rejected {beats}",
+        }[self.kind]
+
+    @property
+    def values(self) -> dict[str, str | float]:
+        """As `Settings.corrections` takes it."""
+        return check_correction({name: getattr(self, name) for name in ("kind", "time_s", "to_s", "end_s")})
+
+
+def corrections_on(recording: Recording, channel: int) -> list[Correction]:
+    """Those of the pressure with this number, in the order in which they were made."""
+    return [each for each in recording.corrections.all() if each.channel == channel]
 
 
 class Note(Annotation):

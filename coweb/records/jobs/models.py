@@ -43,7 +43,8 @@ class Job(Authored):
     attempts = models.PositiveIntegerField(default=0)
     # Names the attempt that may write results. Cancelling or requeueing takes it away.
     lease = models.UUIDField(null=True, blank=True)
-    heard_at = models.DateTimeField(default=timezone.now)  # when last sent, or last heard while running
+    # When it was last sent, or last heard while running. For a job that is held, the end of its hold.
+    heard_at = models.DateTimeField(default=timezone.now)
     finished_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
@@ -55,6 +56,11 @@ class Job(Authored):
     @property
     def is_active(self) -> bool:
         return self.state in self.ACTIVE
+
+    @property
+    def is_held(self) -> bool:
+        """Whether it waits for further changes rather than for a worker."""
+        return self.state == self.State.QUEUED and self.heard_at > timezone.now()
 
     @property
     def can_retry(self) -> bool:

@@ -1,6 +1,7 @@
 """Starting, cancelling and retrying jobs."""
 
 import logging
+from datetime import timedelta
 from uuid import UUID
 
 from django.db import transaction
@@ -27,14 +28,30 @@ def send(job: Job) -> None:
 
 
 @transaction.atomic
-def enqueue(kind: str, study: Study, target_id: UUID, *, by: User | None, size_bytes: int = 0) -> Job:
-    """Queue a job, in place of any unfinished one on the same record."""
+def enqueue(
+    kind: str, study: Study, target_id: UUID, *, by: User | None, size_bytes: int = 0, hold_s: float = 0
+) -> Job:
+    """Queue a job, in place of any unfinished one on the same record. With `hold_s`, see `hold`."""
     study.lock()
     cancel(Job.objects.filter(kind=kind, target_id=target_id))
     lane = Job.Lane.LONG if size_bytes > LONG_JOB_BYTES else Job.Lane.SHORT
     job = Job.objects.create(kind=kind, study=study, target_id=target_id, lane=lane, created_by=by)
-    transaction.on_commit(lambda: send(job))
+    if hold_s:
+        hold(job, hold_s)
+    else:
+        transaction.on_commit(lambda: send(job))
     return job
+
+
+def hold(job: Job, hold_s: float) -> None:
+    """Keep a job that has not been sent waiting for this long from now. With 0, send a held job at once.
+
+    When the time is over, an idle worker takes it for one whose message was lost, and sends it.
+    """
+    was_held, job.heard_at = job.is_held, timezone.now() + timedelta(seconds=hold_s)
+    Job.objects.filter(pk=job.pk, state=Job.State.QUEUED).update(heard_at=job.heard_at)
+    if was_held and not hold_s:
+        transaction.on_commit(lambda: send(job))
 
 
 def cancel(jobs: QuerySet[Job]) -> None:

@@ -8,6 +8,7 @@ from django.urls import reverse
 from coweb.records.base import Authored, Editable, Record, finite, positive
 from coweb.records.jobs.models import Job
 from coweb.records.studies.models import OutOfBin, Study, Subject
+from estimation.analysis.selection import pressures_among
 from estimation.calibration import TECHNIQUES
 from estimation.channel import SITES, Role
 
@@ -70,6 +71,7 @@ class Recording(Authored):
     aortic_recording = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
     line_natural_hz = models.FloatField(null=True, blank=True, validators=[positive])
     line_damping = models.FloatField(null=True, blank=True, validators=[positive])
+    use_ecg = models.BooleanField(default=True)  # to guide the search for beats, if a channel has that role
 
     # How its own flow, CO or SV channel becomes references. Without a technique, flow is taken for a probe's.
     channel_technique = models.CharField(max_length=40, choices=technique_choices, blank=True)
@@ -185,6 +187,13 @@ class RememberedChoice(Record):
 
     def __str__(self) -> str:
         return self.key
+
+
+def pressure_channels(recording: Recording) -> list[Channel]:
+    """Those that are analysed, the default first. LV pressure beside an artery's is not one of them."""
+    if recording.samples_id is None:
+        return []
+    return pressures_among([row for row in recording.channels.all() if row.rate_hz and row.samples])
 
 
 def recordings_in(row: Study | Subject | Recording) -> models.QuerySet[Recording]:

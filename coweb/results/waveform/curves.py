@@ -5,9 +5,11 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
+from coweb.display.charts.thinning import within
 from coweb.records.recordings import models
 from coweb.records.recordings.samples import ENVELOPE_STEP, open_channel, open_envelope
 from estimation.arrays import BoolArray, FloatArray, IntArray, Samples
+from estimation.channel import Scale
 from estimation.units import standard_scale
 
 MOST_SAMPLES_READ = 300_000
@@ -42,9 +44,10 @@ class Curve:
 class Signal:
     """A stored waveform. Whatever the span, it reads only a bounded number of samples."""
 
-    def __init__(self, row: models.Channel) -> None:
+    def __init__(self, row: models.Channel, as_recorded: bool = False) -> None:
+        """`as_recorded` leaves it in the file's unit, which suits a channel of any role."""
         self.row, self.channel = row, open_channel(row)
-        self._scale = standard_scale(self.channel)
+        self._scale = Scale() if as_recorded else standard_scale(self.channel)
         self._segments = np.array([astuple(segment) for segment in self.channel.segments], dtype=float)
 
     @property
@@ -104,6 +107,14 @@ class Signal:
 
     def _standard(self, samples: Samples) -> FloatArray:
         return self._scale.gain * np.asarray(samples, dtype=float) + self._scale.offset
+
+
+def readings_between(row: models.Channel, start_s: float, end_s: float) -> Curve:
+    """Of a channel of readings at uneven times, in the file's unit, with one beyond each end."""
+    channel = open_channel(row)
+    assert channel.times_s is not None
+    rows = within(channel.times_s, start_s, end_s)
+    return Curve(channel.times_s[rows], np.asarray(channel.samples[rows], dtype=float))
 
 
 def _reduced(keep: np.ufunc, values: Samples, firsts: IntArray, stops: IntArray) -> FloatArray:

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from typing import Any
 
-from coweb.display.charts.figure import FLAGGED, MUTED, Figure, Trace
+from coweb.display.charts.figure import FLAGGED, MUTED, Figure, Trace, values
 from coweb.display.charts.timeline import Panel, Shade, stacked
-from coweb.display.charts.waveform import bad_shades, bad_strip
+from coweb.display.charts.waveform import bad_shades, bad_strip, beats_in_words
+from coweb.records.annotations.models import exclusions_on
 from coweb.results.waveform import layers
+from coweb.results.waveform.channels import channel_panel
 from coweb.results.waveform.in_view import InView
 from coweb.results.waveform.stretches import neighbours
 
@@ -36,12 +38,12 @@ _NOTHING = {
 
 
 def waveform_figure(view: InView) -> Figure:
-    """`layout.meta` tells the page where the neighbouring bad stretches lie."""
+    """`layout.meta` tells the page where the neighbouring bad stretches lie, and close up, the beats."""
     traces = defaultdict[str, list[Trace]](list)
     for layer in _LAYERS:
         for panel, trace in layer(view):
             traces[panel].append(trace)
-    lesser = [
+    lesser = [channel_panel(view, row) for row in view.others] + [
         Panel(title.format(flow=view.flow_unit[0]), _LESSER_PX - 14, traces[key])
         for key, title in _LESSER_PANELS.items()
         if traces[key]
@@ -56,12 +58,26 @@ def waveform_figure(view: InView) -> Figure:
     drawn["layout"]["margin"]["l"] = _LEFT_MARGIN_PX
     drawn["layout"]["legend"] |= {"traceorder": "grouped", "tracegroupgap": 0}
     drawn["layout"] |= {
-        "meta": neighbours(view.pressure.bad, view.span_s, view.pressure.close_s),
+        "meta": neighbours(view.pressure.bad, view.span_s, view.pressure.close_s) | {"beats": _beats(view)},
         "annotations": [] if pressures else [_NOTHING],
         "showlegend": True,
         "selectdirection": "h",
     }
     return drawn
+
+
+def _beats(view: InView) -> list[dict[str, Any]] | None:
+    """What the page needs to select a beat and its landmarks; None if they cannot be told apart."""
+    if not (view.is_close and view.pressure.analysis):
+        return None
+    beats = view.marked
+    columns = {
+        "onset": values(beats["onset_s"], 4),
+        "end": values(beats["onset_s"] + beats["period_s"], 4),
+        "endSystole": values(beats["end_systole_s"].where(beats["usable"]), 4),
+        "words": beats_in_words(beats),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _pressure_axis(pressures: list[float]) -> dict[str, Any]:
@@ -78,5 +94,6 @@ def _shades(view: InView) -> list[Shade]:
     recording = view.pressure.row.recording
     periods = [Shade(period.start_s, period.end_s, period.name) for period in recording.periods.all()]
     # An exclusion becomes a bad stretch with the next analysis; until then it has no name on the plot.
-    excluded = [Shade(each.start_s, each.end_s, "", FLAGGED) for each in recording.exclusions.all()]
+    exclusions = exclusions_on(recording, view.pressure.row.number)
+    excluded = [Shade(each.start_s, each.end_s, "", FLAGGED) for each in exclusions]
     return bad_shades(view.bad) + excluded + periods

@@ -10,6 +10,7 @@ import pandas as pd
 from coweb.display.charts.figure import Trace
 from coweb.display.charts.thinning import within
 from coweb.display.charts.waveform import wave
+from coweb.records.recordings.models import Channel
 from coweb.results.waveform.curves import Curve
 from coweb.results.waveform.pressure import Pressure
 from coweb.results.waveform.stretches import Span, flagged_runs, overlapping
@@ -24,10 +25,19 @@ class InView:
     pressure: Pressure
     span_s: Span
     layers: Collection[str]
+    others: Collection[Channel] = ()  # each in a panel of its own
 
     @cached_property
     def beats(self) -> pd.DataFrame:
-        beats = self.pressure.beats
+        """As they were analysed."""
+        return self._within(self.pressure.beats)
+
+    @cached_property
+    def marked(self) -> pd.DataFrame:
+        """The beats with all corrections, also those that the analysis has yet to take in."""
+        return self._within(self.pressure.corrected.beats) if self.pressure.corrected else self.beats
+
+    def _within(self, beats: pd.DataFrame) -> pd.DataFrame:
         return beats.iloc[within(beats["onset_s"].to_numpy(), *self.span_s)] if len(beats) else beats
 
     @cached_property
@@ -38,12 +48,12 @@ class InView:
     @cached_property
     def bad(self) -> pd.DataFrame:
         """Close up, a stretch is split wherever its reasons change."""
-        is_split = self.is_close and len(self.beats)
-        return overlapping(flagged_runs(self.beats) if is_split else self.pressure.bad, self.span_s)
+        is_split = self.is_close and len(self.marked)
+        return overlapping(flagged_runs(self.marked) if is_split else self.pressure.bad, self.span_s)
 
     @property
     def bins(self) -> int:
-        return min(_MOST_BINS, _BINS_IN_ALL // (len(self.layers) + 2))
+        return min(_MOST_BINS, _BINS_IN_ALL // (len(self.layers) + len(self.others) + 2))
 
     @property
     def flow_unit(self) -> tuple[str, float]:
@@ -51,6 +61,6 @@ class InView:
         is_rodent = self.pressure.row.recording.subject.is_rodent
         return ("mL/min", 1000.0) if is_rodent else ("mL/s", ML_S_PER_L_MIN)
 
-    def wave(self, curve: Curve, name: str, colour: str, **line: Any) -> Trace:
+    def wave(self, curve: Curve, name: str, colour: str, decimals: int = 1, **line: Any) -> Trace:
         thinned = curve.thinned(*self.span_s, self.bins)
-        return wave(thinned.time_s, thinned.values, name, colour, line=line)
+        return wave(thinned.time_s, thinned.values, name, colour, decimals, line=line)

@@ -20,7 +20,7 @@ from estimation.species import get_species
 
 Placed = Iterator[tuple[str, Trace]]
 
-_LV_COLOUR = PALETTE[7]
+_LV_COLOUR, _BY_HAND = PALETTE[7], PALETTE[10]
 # For each of the models' traces: its layer, its panel, its name and its method.
 _MODELLED = {
     "reservoir_mmhg": ("reservoir", "pressure", "Reservoir", "windkessel3"),
@@ -46,7 +46,8 @@ def own_wave(view: InView) -> Placed:
     if "recorded" in view.layers:
         yield "pressure", view.wave(signal.read(*view.span_s), "As recorded", "#8793a0")
     curve = signal.read(*view.span_s, correction)
-    yield "pressure", view.wave(curve, f"{name}, corrected" if correction else name, INK, width=1.5)
+    trace = view.wave(curve, f"{name}, corrected" if correction else name, INK, width=1.5)
+    yield "pressure", trace | {"meta": {"isPressure": True}}
 
 
 def recorded_waves(view: InView) -> Placed:
@@ -112,7 +113,7 @@ def _modelled_flow(view: InView, flow_ml_s: Curve, name: str, estimate: Estimate
 def beat_marks(view: InView) -> Placed:
     if not ("landmarks" in view.layers and view.is_close):
         return
-    pressure, beats = view.pressure, view.beats
+    pressure, beats = view.pressure, view.marked
     own = pressure.signal.read(*view.span_s, pressure.correction)
     is_ventricle = pressure.ventricle is pressure.signal
     onsets = _marks(
@@ -123,13 +124,36 @@ def beat_marks(view: InView) -> Placed:
         "pressure",
         _marks(own, beats["end_systole_s"][beats["usable"]], "End of systole", PALETTE[1], "circle"),
     )
+    yield from _by_hand(view, own)
     if pressure.ventricle and pressure.ran("modelflow_lv") and "aortic" in view.layers:
+        beats = view.beats
         lv = own if is_ventricle else pressure.ventricle.read(*view.span_s)
         yield "pressure", _marks(lv, beats["modelflow_lv_opening_s"], "Valve opens", PALETTE[2], "diamond")
         if not is_ventricle:
             yield (
                 "pressure",
                 _marks(lv, beats["modelflow_lv_closure_s"], "LV end of systole", PALETTE[2], "square"),
+            )
+
+
+def _by_hand(view: InView, own: Curve) -> Placed:
+    """A ring round each landmark that was placed by hand, and a cross where an onset was deleted."""
+    corrections = [each for each in view.pressure.corrections if each.kind not in ("accept", "reject")]
+    times_s = pd.Series(
+        [each.time_s if each.to_s is None else each.to_s for each in corrections], dtype=float
+    )
+    is_deleted = np.array([each.kind == "delete_onset" for each in corrections], dtype=bool)
+    standing_s = view.marked[["onset_s", "end_systole_s"]].to_numpy().ravel()
+    stands = np.isclose(times_s.to_numpy()[:, None], standing_s, rtol=0, atol=1e-3).any(axis=1)
+    for chosen, name, symbol, size in (
+        (~is_deleted & stands, "Placed by hand", "circle-open", 18),
+        (is_deleted & ~stands, "Deleted onset", "x-thin-open", 9),
+    ):
+        if len(shown_s := times_s[chosen & times_s.between(*view.span_s)]):
+            marker = {"symbol": symbol, "size": size, "color": _BY_HAND, "line": {"width": 2}}
+            yield (
+                "pressure",
+                _marks(own, shown_s, name, _BY_HAND, symbol) | {"marker": marker, "hoverinfo": "skip"},
             )
 
 

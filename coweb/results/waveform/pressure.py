@@ -4,25 +4,20 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of
-from coweb.records.recordings.models import Channel, Recording
+from coweb.records.annotations.models import Correction, corrections_on
+from coweb.records.recordings.models import Channel
+from coweb.results.waveform.corrected import Corrected
 from coweb.results.waveform.curves import Filter, Signal
 from coweb.results.waveform.stretches import OPENING_S, Span, bad_stretches, opening_view
-from estimation.analysis.selection import pressures_among
 from estimation.beats.line import correction_for
 from estimation.channel import Role
 from estimation.errors import InputError
-
-
-def pressure_channels(recording: Recording) -> list[Channel]:
-    """Those that are analysed, the default first. LV pressure beside an artery's is only a layer."""
-    if recording.samples_id is None:
-        return []
-    return pressures_among(list(recording.channels.filter(rate_hz__isnull=False, samples__gt=0)))
 
 
 @dataclass(frozen=True)
@@ -43,8 +38,32 @@ class Pressure:
         return beats_of(self.analysis) if self.analysis else pd.DataFrame()
 
     @cached_property
+    def corrections(self) -> list[Correction]:
+        return corrections_on(self.row.recording, self.row.number)
+
+    @cached_property
+    def corrected(self) -> Corrected | None:
+        return self.analysis and Corrected(self.analysis, [each.values for each in self.corrections])
+
+    @cached_property
     def bad(self) -> pd.DataFrame:
-        return bad_stretches(self.analysis)
+        return bad_stretches(self.corrected)
+
+    @cached_property
+    def others(self) -> list[Channel]:
+        """Every other channel that has something to draw."""
+        return [row for row in self.row.recording.channels.all() if row != self.row and row.mean is not None]
+
+    @property
+    def ecg(self) -> dict[str, Any]:
+        """What the analysis says of the ECG's part in the beats; empty if it had none."""
+        return self.analysis.findings.get("ecg", {}) if self.analysis else {}
+
+    @property
+    def lead(self) -> Channel | None:
+        """The ECG that guided the beats, or else the first."""
+        leads = [row for row in self.others if row.role == Role.ECG and row.rate_hz]
+        return min(leads, key=lambda row: row.name != self.ecg.get("channel"), default=None)
 
     @cached_property
     def opening_s(self) -> Span:

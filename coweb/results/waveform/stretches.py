@@ -7,6 +7,7 @@ import pandas as pd
 
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of, remembered
+from coweb.results.waveform.corrected import Corrected
 from estimation.arrays import BoolArray, IntArray
 
 OPENING_S = 15.0
@@ -15,13 +16,13 @@ OPENING_BEATS = 25  # a rat has a hundred in that time
 Span = tuple[float, float]
 
 
-def bad_stretches(analysis: Analysis | None) -> pd.DataFrame:
+def bad_stretches(corrected: Corrected | None) -> pd.DataFrame:
     """start_s, end_s, beats, and `flags`: all that occur in the stretch, joined by ";"."""
-    if analysis is None:
+    if corrected is None:
         return pd.DataFrame({name: np.empty(0) for name in ("start_s", "end_s", "beats", "flags")})
 
     def find() -> pd.DataFrame:
-        beats = beats_of(analysis)
+        beats = corrected.beats
         firsts, stops = _runs(beats, ~beats["usable"].to_numpy())
         flags = beats["flags"].tolist()
         names = [
@@ -30,7 +31,7 @@ def bad_stretches(analysis: Analysis | None) -> pd.DataFrame:
         ]
         return _spans(beats, firsts, stops).assign(beats=stops - firsts, flags=names)
 
-    return remembered((analysis.pk, "bad stretches"), find)
+    return remembered((*corrected.key, "bad stretches"), find)
 
 
 def flagged_runs(beats: pd.DataFrame) -> pd.DataFrame:

@@ -90,6 +90,11 @@ def set_line_correction(
     _change(recording, "the line correction", by, line_natural_hz=natural_hz, line_damping=damping)
 
 
+def switch_ecg(recording: Recording, is_used: bool, *, by: User | None) -> None:
+    """Whether the recording's ECG guides the search for beats."""
+    _change(recording, f"the use of the ECG to {'on' if is_used else 'off'}", by, use_ecg=is_used)
+
+
 def _change(recording: Recording, what: str, by: User | None, **fields: Any) -> None:
     with changing(recording, by=by):
         for name, value in fields.items():

@@ -74,9 +74,10 @@ def _analyse_all(inputs: AnalysisInputs, attempt: Attempt) -> None:
 
 
 def _analyse(target: Target, inputs: AnalysisInputs, attempt: Attempt) -> Analysis:
+    settings = inputs.settings(target.number)
     result = analyse_recording(
         target.contents,
-        inputs.settings,
+        settings,
         aortic=open_recording(inputs.aortic) if inputs.aortic else None,
         aortic_settings=inputs.aortic_settings,
         progress=attempt.stage(f"Analysing {target.name}"[:100]),
@@ -88,7 +89,7 @@ def _analyse(target: Target, inputs: AnalysisInputs, attempt: Attempt) -> Analys
         site=target.site,
         software_version=coweb.__version__,
         inputs=inputs.sources,
-        settings=asdict(inputs.settings),
+        settings=asdict(settings),
         parameters=result.parameters,
         skipped=result.skipped,
         warnings=list(result.warnings),

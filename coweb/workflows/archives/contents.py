@@ -27,6 +27,7 @@ IN_A_STUDY = {
     "annotations.infusion": "recording",
     "annotations.period": "recording",
     "annotations.exclusion": "recording",
+    "annotations.correction": "recording",
     "annotations.note": "recording",
     "analyses.analysis": "recording",
     "calibrations.calibration": "analysis",

@@ -16,6 +16,7 @@ def ids(api, recording, subject, owner):
     address, study = f"/recordings/{recording.pk}", f"/studies/{subject.study_id}"
     placed = {
         "exclusion": [{"start_s": 3, "end_s": 4}],
+        "correction": [{"kind": "reject", "time_s": 8}],
         "reference": [
             {"start_s": end_s - 20, "end_s": end_s, "co_l_min": 4 + end_s / 60}
             for end_s in range(30, 181, 30)

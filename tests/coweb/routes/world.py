@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from coweb.records.annotations.models import Exclusion, Infusion, Note, Period, Reference
 from coweb.records.labs.models import Membership, User
 from coweb.records.studies.models import Study, Subject
-from coweb.workflows import sharing
+from coweb.workflows import correcting, sharing
 from coweb.workflows.annotations import actions as annotating
 from coweb.workflows.archives.exporting import start_export
 from coweb.workflows.bin import put_in_bin
@@ -71,6 +71,7 @@ def worked_recording(subject, owner, seed):
     ):
         annotation.recording = recording
         annotating.save(annotation, by=owner)
+    correcting.correct(recording, None, [{"kind": "reject", "time_s": 8}], by=owner)
     run_jobs()
     analyses = list(recording.analyses.filter(is_current=True))
     calibrate_sites(analyses, ["parlikar", "fused"], source="beats", choice=SOME_POINTS, by=owner)
@@ -135,6 +136,7 @@ def build():
         "subject": recording.subject,
         "recording": recording,
         "original": recording.originals.get(),
+        "correction": recording.corrections.get(),
         "job": waiting.job,
         "upload": upload,
         "proposal": upload.proposals.get(kind="infusions"),

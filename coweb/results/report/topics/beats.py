@@ -4,14 +4,24 @@ from collections import Counter
 from collections.abc import Iterator
 
 from coweb.display.numbers import duration, number
-from coweb.display.phrases import counted, listed, spanned
+from coweb.display.phrases import counted, listed, median_and_range, spanned
 from coweb.display.tables import Column, Table
+from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of
 from coweb.results.report.inputs import ReportInputs
 from coweb.results.report.part import Part
 from estimation.beats.flags import REASONS
 
 _MOST_WARNINGS = 6
+# For each kind of correction: what it counts, as one and as many, and what was done to it.
+_KINDS = {
+    "add_onset": (("onset", "onsets"), "added"),
+    "delete_onset": (("onset", "onsets"), "deleted"),
+    "move_onset": (("onset", "onsets"), "moved"),
+    "move_end_systole": (("end of systole", "ends of systole"), "moved"),
+    "accept": (("beat or stretch", "beats or stretches"), "accepted"),
+    "reject": (("beat or stretch", "beats or stretches"), "rejected"),
+}
 
 
 def part(inputs: ReportInputs) -> Part:
@@ -43,6 +53,7 @@ def _method(inputs: ReportInputs) -> Iterator[str]:
             "The time constant of relaxation was fitted from then until the pressure was 5 mmHg above "
             "end-diastolic pressure, to a zero and to a free asymptote."
         )
+    yield from _ecg(waves)
     if waves:
         yield (
             "Beats were rejected automatically for flushing, zeroing, a flat or clipped pulse, noise, "
@@ -54,7 +65,9 @@ def _method(inputs: ReportInputs) -> Iterator[str]:
             "or implausible, or if the device was holding its pressure."
         )
     excluded_s = [
-        span for sites in inputs.scope.recordings.values() for span in sites[0].settings["excluded_s"]
+        span
+        for sites in inputs.scope.recordings.values()
+        for span in {tuple(span) for each in sites for span in each.settings["excluded_s"]}
     ]
     if excluded_s:
         stretches, length_s = (
@@ -62,7 +75,37 @@ def _method(inputs: ReportInputs) -> Iterator[str]:
             sum(end - start for start, end in excluded_s),
         )
         yield f"The investigators excluded {stretches}, {duration(length_s)} in all."
+    yield from _corrections(inputs.analyses)
     yield "Rejected beats were given no estimate, and none was interpolated."
+
+
+def _ecg(waves: list[Analysis]) -> Iterator[str]:
+    found = [(each, each.findings["ecg"]) for each in waves if "ecg" in each.findings]
+    used = [(each, ecg) for each, ecg in found if ecg["outcome"] == "used"]
+    if not used:
+        yield from ["The ECG was not used to find beats."] if found else []
+        return
+    guided = sum(each.beat_count * ecg["guided_share"] for each, ecg in used)
+    share_pct = 100 * guided / sum(each.beat_count for each, _ in used)
+    where = f" in {len(used)} of {len(waves)} pressures" if len(used) < len(waves) else ""
+    delay = median_and_range((1000 * ecg["delay_s"] for _, ecg in used), 0, " ms")
+    yield (
+        f"The QRS complexes of the ECG guided the detection{where}, for {number(share_pct)}% of the beats, "
+        f"with a median delay from QRS to onset of {delay}."
+    )
+    if where or share_pct < 100:
+        yield "Other beats were detected from pressure alone."
+
+
+def _corrections(analyses: list[Analysis]) -> Iterator[str]:
+    counts = Counter[str]()
+    for analysis in analyses:
+        counts.update(analysis.findings.get("corrections", {}).get("counts", {}))
+    made = [
+        f"{counted(counts[kind], *names)} {verb}" for kind, (names, verb) in _KINDS.items() if counts[kind]
+    ]
+    if made:
+        yield f"The investigators made {counted(counts.total(), 'correction')} by hand: {listed(made)}."
 
 
 def _reasons(inputs: ReportInputs, total: int) -> Table:
