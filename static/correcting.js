@@ -81,10 +81,20 @@ function zoom(factor) {
 }
 
 async function toBadStretch(side) {
+  const beyond = (from) => {
+    const firsts = beats().filter((beat, i, all) => !beat.usable && all[i - 1]?.usable !== false).map((beat) => beat.onset);
+    return side === "next" ? firsts.find((time) => time > from) : firsts.findLast((time) => time < from);
+  };
+  const inView = beyond(selection().cursor ?? range()[side === "next" ? 0 : 1]);
+  if (inView !== undefined) {
+    select(inView);
+    return reveal();
+  }
   const view = chart.querySelector(".plot").layout.meta[side];
-  if (!view) return say(`There is no ${side} bad stretch beyond this view.`);
+  if (!view) return say(`There is no ${side} bad stretch.`);
+  const edge = range()[side === "next" ? 1 : 0];
   await showRange(chart, view);
-  select((view[0] + view[1]) / 2);
+  select(beyond(edge) ?? (view[0] + view[1]) / 2);
 }
 
 const KEYS = {
@@ -96,13 +106,20 @@ const KEYS = {
   "+": () => zoom(0.5), "=": () => zoom(0.5), "-": () => zoom(2), escape: () => select(null),
 };
 
+// As the time axis has it.
+function elapsed(seconds) {
+  const ms = Math.round(1000 * Math.max(seconds, 0));
+  const [hours, rest] = [Math.floor(ms / 3_600_000), new Date(ms).toISOString().slice(14, 23)];
+  return hours ? `${hours}:${rest}` : rest.replace(/^0/, "");
+}
+
 function describe() {
   const selected = selection();
   const { cursor, chosen, stretch, isOnOnset, beat } = selected;
   let words = "Click the wave, or press an arrow key.";
-  if (!beats().length) words = "Zoom in until the beats are marked, or click the strip above.";
-  else if (stretch) words = `${stretch[0].toFixed(3)} to ${stretch[1].toFixed(3)} s: ${chosen.length} beat${chosen.length === 1 ? "" : "s"} in view.`;
-  else if (chosen) words = `${isOnOnset ? "Onset" : "Cursor"} at ${cursor.toFixed(3)} s. ${beat?.words ?? "No beat here"}.`;
+  if (!beats().length) words = "Zoom in with + until the beats are marked.";
+  else if (stretch) words = `${elapsed(stretch[0])} to ${elapsed(stretch[1])}: ${chosen.length} beat${chosen.length === 1 ? "" : "s"} in view.`;
+  else if (chosen) words = `${isOnOnset ? "Onset" : "Cursor"} at ${elapsed(cursor)}. ${beat?.words ?? "No beat here"}.`;
   document.getElementById("selected").textContent = words;
   for (const button of bar.querySelectorAll("[data-action]")) button.disabled = !ACTIONS[button.dataset.action](selected);
 }
@@ -116,16 +133,20 @@ function setCorrecting(isOn) {
   history.replaceState(null, "", address);
   if (!isOn) return;
   paint();
-  document.querySelector(".overview").scrollIntoView();
+  bar.scrollIntoView();
   stage.focus({ preventScroll: true });
 }
 
 stage.addEventListener("selected", describe);
 stage.addEventListener("dropped", ({ detail }) => inTurn(() => correct(detail)));
 start.addEventListener("click", () => {
+  // The models' waves would hide the landmarks, and do not follow a correction until it is analysed.
+  const form = document.querySelector("[name=correct]").form;
+  for (const box of form.querySelectorAll("#layer-reservoir, #layer-aortic, #layer-modelled")) box.checked = false;
+  document.getElementById("layer-landmarks").checked = true;
+  history.replaceState(null, "", `?${new URLSearchParams(new FormData(form))}`);
   setCorrecting(true);
-  const landmarks = document.getElementById("layer-landmarks");
-  if (!landmarks.checked) landmarks.click();
+  inTurn(() => showRange(chart, range()));
 });
 bar.addEventListener("click", ({ target }) => {
   const name = target.closest("[data-action]")?.dataset.action;

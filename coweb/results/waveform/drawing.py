@@ -75,6 +75,7 @@ def _beats(view: InView) -> list[dict[str, Any]] | None:
         "onset": values(beats["onset_s"], 4),
         "end": values(beats["onset_s"] + beats["period_s"], 4),
         "endSystole": values(beats["end_systole_s"].where(beats["usable"]), 4),
+        "usable": beats["usable"].tolist(),
         "words": beats_in_words(beats),
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

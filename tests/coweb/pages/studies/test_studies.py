@@ -29,7 +29,7 @@ def test_a_code_is_used_once_in_a_study(as_owner, study, subject):
 def test_subjects_are_listed_in_natural_order(as_owner, study):
     for code in ("P10", "P2", "P1"):
         Subject.objects.create(study=study, code=code)
-    listed = as_owner.get(study.get_absolute_url()).context["subjects"]
+    listed = [row.subject for row in as_owner.get(study.get_absolute_url()).context["rows"]]
     assert [subject.code for subject in listed] == ["P1", "P2", "P10"]
 
 

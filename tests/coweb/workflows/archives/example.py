@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from coweb.records.analyses.current import analyses_in
 from coweb.records.analyses.tables import beats_of
-from coweb.records.annotations.models import Exclusion, Infusion, Note, Period, Reference
+from coweb.records.annotations.models import Correction, Exclusion, Infusion, Note, Period, Reference
 from coweb.records.recordings import remembered
 from coweb.records.recordings.models import Recording
 from coweb.records.recordings.originals import path_of
@@ -34,6 +34,7 @@ def make_study(lab, by):
     Infusion.objects.create(**on_it, drug="Dobutamine", rate=10, unit="µg/kg/min", start_s=15)
     Period.objects.create(**on_it, name="Rest", kind="baseline", start_s=0, end_s=15)
     Exclusion.objects.create(**on_it, start_s=20, end_s=21, reason="Cough")
+    Correction.objects.create(**on_it, channel=1, position=1, kind="reject", time_s=9)
     Note.objects.create(**on_it, time_s=5, text="Two lines,\nand a “quotation”")
     binned = uploaded(subject, BINNED_FILE, by, name="binned.csv")
     run_jobs()

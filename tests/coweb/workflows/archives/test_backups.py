@@ -83,6 +83,7 @@ def test_a_recording_that_is_read_anew_during_a_backup_is_whole_in_it(
     lose_everything(data_folder)
     restore(backup)
     assert summary(example) == before
+    assert Recording.objects.get().corrections.get().kind == "reject"
 
 
 def test_text_that_only_sqlite_would_take_does_not_stop_a_move(example):

@@ -12,6 +12,7 @@ from coweb.records.jobs.attempt import Attempt
 from coweb.records.jobs.models import Job
 from coweb.records.recordings.models import Recording
 from coweb.records.studies.models import Study, Subject
+from coweb.results.out_of_date import standings_in
 from coweb.workflows.archives import archive, contents, exporting, rows, staging
 from coweb.workflows.archives.backups import back_up
 from coweb.workflows.changing import start_analysis
@@ -87,6 +88,14 @@ def test_an_imported_recording_can_be_analysed_again(exported, send, outsider):
     run_jobs()
     first, second = recording.analyses.order_by("created_at")
     assert (second.beat_count, second.calibrations.count()) == (first.beat_count, 2)
+
+
+def test_corrections_arrive_and_the_results_stay_current(exported, send):
+    send(exported)
+    run_jobs()
+    copy = Recording.objects.get(subject__study__lab__name="Lab B")
+    assert [each.values for each in copy.corrections.all()] == [{"kind": "reject", "time_s": 9}]
+    assert standings_in(copy) == {}
 
 
 def test_one_archive_can_be_imported_twice(example, exported, send):
