@@ -38,6 +38,7 @@ async function post(url, fields = {}) {
     await Promise.all([refreshList(), showRange(chart, range())]);
   }
   say(message, !response.ok);
+  if (!response.ok && fields.kind === "move_onset") select(fields.time_s); // not the neighbour that it was dropped on
   paint();
 }
 

@@ -72,8 +72,9 @@ def _beats(view: InView) -> list[dict[str, Any]] | None:
         return None
     beats = view.marked
     columns = {
-        "onset": values(beats["onset_s"], 4),
-        "end": values(beats["onset_s"] + beats["period_s"], 4),
+        # Rounded twice, so that a beat's end is exactly the next one's onset.
+        "onset": values(beats["onset_s"].round(7), 4),
+        "end": values((beats["onset_s"] + beats["period_s"]).round(7), 4),
         "endSystole": values(beats["end_systole_s"].where(beats["usable"]), 4),
         "usable": beats["usable"].tolist(),
         "words": beats_in_words(beats),

@@ -18,6 +18,7 @@ from coweb.results.waveform.stretches import OPENING_S, Span, bad_stretches, ope
 from estimation.beats.line import correction_for
 from estimation.channel import Role
 from estimation.errors import InputError
+from estimation.methods.remarks import warnings_for
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,11 @@ class Pressure:
     def others(self) -> list[Channel]:
         """Every other channel that has something to draw."""
         return [row for row in self.row.recording.channels.all() if row != self.row and row.mean is not None]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those about its beats, without any method's own."""
+        return warnings_for((), self.analysis.warnings, self.analysis.findings) if self.analysis else []
 
     @property
     def ecg(self) -> dict[str, Any]:

@@ -72,7 +72,10 @@ def test_a_recording_leads_to_the_same_tab_of_its_neighbours(add, as_owner):
 )
 def test_a_fault_of_the_line_is_warned_of(study, add, as_owner, reference_data, name, words):
     recording = add("P1", (reference_data / "faults" / name).read_bytes())
-    for address in (study.get_absolute_url(), f"/recordings/{recording.pk}/trends/"):
+    for address in (
+        study.get_absolute_url(),
+        *(f"/recordings/{recording.pk}/{tab}/" for tab in ("trends", "waveform")),
+    ):
         assert words in as_owner.get(address).text
 
 
