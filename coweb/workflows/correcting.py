@@ -62,7 +62,7 @@ def undo(correction: Correction, *, by: User | None, pause_s: float = PERSON_PAU
                 recording.study, by, audit.Action.DELETED, f"the correction “{correction}” in {recording}"
             )
     analysis = recording.analyses.filter(is_current=True, channel_number=correction.channel).first()
-    left = [each.values for each in corrections_on(recording, correction.channel)]
+    left: list[HandCorrection] = [each.values for each in corrections_on(recording, correction.channel)]
     if analysis is None or not Corrected(analysis, left).is_foreseen:
         finish(recording)  # only an analysis can show what is left
 

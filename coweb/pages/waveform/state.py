@@ -23,8 +23,7 @@ class WaveformState(ViewState):
         super().__init__(
             query, initial={"channel": pressure.row.number, "layers": list(LAYERS), "also": lead}
         )
-        self.fields["also"].choices = [
-            (number, number) for number in range(pressure.row.recording.channels.count() + 1)
-        ]  # type: ignore[attr-defined]
+        numbers = range(pressure.row.recording.channels.count() + 1)
+        self.fields["also"].choices = [(number, number) for number in numbers]  # type: ignore[attr-defined]
         self.fields["channel"].choices = [(row.number, f"{row.number}: {row.name}") for row in channels]  # type: ignore[attr-defined]
         self.fields["layers"].choices = [(key, key) for key in (*LAYERS, NO_LAYER)]  # type: ignore[attr-defined]

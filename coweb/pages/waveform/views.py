@@ -67,7 +67,7 @@ def waveform(request: HttpRequest, recording_id: UUID) -> HttpResponse:
         "period_form": PeriodForm(None, Period(recording=recording)),
         "exclusions": [(each, view_around(each.start_s, each.end_s)) for each in exclusions],
         "pressure_alone": [
-            (span_s, view_around(*span_s, least_s=pressure.close_s))
+            (span_s, view_around(span_s[0], span_s[1], pressure.close_s))
             for span_s in (pressure.ecg["pressure_alone_s"] if pressure.ecg.get("outcome") == "used" else ())
         ],
         **_corrections(pressure),

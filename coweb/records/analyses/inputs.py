@@ -142,5 +142,5 @@ def _of_single_pressures(recording: Recording) -> dict[str, Any]:
         exclusions[str(each.channel or "all")].append([each.start_s, each.end_s])
     for correction in recording.corrections.all():
         corrections[str(correction.channel)].append(correction.values)
-    found = {"exclusions": exclusions if exclusions.keys() - {"all"} else {}, "corrections": corrections}
-    return {name: dict(by_channel) for name, by_channel in found.items() if by_channel}
+    found: dict[str, Any] = {"exclusions": dict(exclusions)} if exclusions.keys() - {"all"} else {}
+    return found | ({"corrections": dict(corrections)} if corrections else {})

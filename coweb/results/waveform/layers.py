@@ -1,6 +1,7 @@
 """The traces of each layer of the waveform figure, each after the key of its panel."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -98,7 +99,8 @@ def _modelled_flow(view: InView, flow_ml_s: Curve, name: str, estimate: Estimate
     """A human aorta's flow says nothing of an animal's, so until calibrated it has a panel without a unit."""
     # The two models' flows can coincide, and the upper one must not hide the lower.
     is_upper = estimate.method.name == "modelflow_lv" and view.pressure.ran("modelflow")
-    colour, line = estimate.method.colour, {"width": 1.5, "dash": "dot" if is_upper else "solid"}
+    colour = estimate.method.colour
+    line: dict[str, Any] = {"width": 1.5, "dash": "dot" if is_upper else "solid"}
     if estimate.scale is Scale.RELATIVE:
         return "unscaled", view.wave(flow_ml_s, name, colour, **line)
     curve = flow_ml_s.times(view.flow_unit[1] / ML_S_PER_L_MIN)

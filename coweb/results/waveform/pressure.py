@@ -44,7 +44,9 @@ class Pressure:
 
     @cached_property
     def corrected(self) -> Corrected | None:
-        return self.analysis and Corrected(self.analysis, [each.values for each in self.corrections])
+        if self.analysis is None:
+            return None
+        return Corrected(self.analysis, [each.values for each in self.corrections])
 
     @cached_property
     def bad(self) -> pd.DataFrame:
