@@ -69,7 +69,7 @@ class InScope:
         out_of_date(request)
         if isinstance(row, Study):
             return row, analyses_in(row)
-        return row.study, analyses_in(row.study).filter(pk__in=[each.pk for each in analyses_on(row, None)])
+        return row.study, analyses_in(row).filter(pk__in=[each.pk for each in analyses_on(row, None)])
 
 
 SCOPES = (InScope(Recording, "recordings"), InScope(Study, "studies"))

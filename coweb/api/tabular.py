@@ -16,6 +16,7 @@ from coweb.api.strict_json import as_json
 from coweb.display.spreadsheets import as_text, parquet_file
 from coweb.display.tables import Column, Table
 from coweb.pages.downloads import CONTENT_TYPES, download
+from coweb.pages.left_out import noting_left_out
 from coweb.pages.out_of_date import out_of_date
 from coweb.records.sharing.access import user_of
 from coweb.records.studies.models import Study
@@ -66,7 +67,7 @@ def plain_table(title: str, rows: pd.DataFrame, study: Study, notes: Sequence[st
 def table_response(
     request: HttpRequest, table: Table, study: Study, file_format: str
 ) -> StreamingHttpResponse:
-    table = table.outdated_by(out_of_date(request).reasons)
+    table = noting_left_out(request, table).outdated_by(out_of_date(request).reasons)
     pieces = _WRITERS[file_format](_with_units_in_names(table.for_file()))
     return download(pieces, table.title, file_format, study, by=user_of(request))
 

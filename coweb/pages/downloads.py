@@ -8,6 +8,7 @@ from django.utils.text import slugify
 
 from coweb.display.spreadsheets import csv_file, excel_file
 from coweb.display.tables import Table
+from coweb.pages.left_out import noting_left_out
 from coweb.pages.out_of_date import out_of_date
 from coweb.records.labs.models import User
 from coweb.records.sharing import audit
@@ -57,5 +58,6 @@ def requested_export(
     table = next((table for table in tables if table.key == request.GET["export"]), None)
     if table is None:
         return None
-    table = table.outdated_by(out_of_date(request).reasons if holds_results else ())
+    if holds_results:
+        table = noting_left_out(request, table).outdated_by(out_of_date(request).reasons)
     return table_response(table, request.GET.get("format", "csv"), study, by=user_or_link_holder(request))

@@ -8,6 +8,7 @@ from django.urls import reverse
 from coweb.display import numbers
 from coweb.display.charts.figure import Figure, to_json
 from coweb.display.tables import OUT_OF_DATE, with_caveat
+from coweb.pages.left_out import subjects_left_out
 from coweb.pages.out_of_date import out_of_date
 
 register = template.Library()
@@ -22,6 +23,11 @@ def tab(context: template.Context, title: str, route: str, *arguments: Any) -> d
     request = context["request"]
     url = reverse(route, args=arguments)
     return {"title": title, "url": url, "is_current": request.path == url or context.get("tab") == route}
+
+
+@register.inclusion_tag("pages/left_out.html", takes_context=True)
+def left_out_notice(context: template.Context) -> dict[str, Any]:
+    return {"notes": subjects_left_out(context["request"])}
 
 
 @register.inclusion_tag("pages/chart.html", takes_context=True)

@@ -20,10 +20,13 @@ _RULES = {
 
 
 def periods_of(recording: Recording) -> list[Span]:
-    return [
-        Span(each.name, each.start_s, each.end_s, each.kind == Period.Kind.BASELINE)
-        for each in recording.periods.all()
+    """Its periods, of which an event is none. The study's control comes before any other marked baseline."""
+    periods = [each for each in recording.periods.all() if each.kind != Period.Kind.EVENT]
+    control = recording.study.control_condition.casefold()
+    baselines = [each for each in periods if each.name.casefold() == control] or [
+        each for each in periods if each.kind == Period.Kind.BASELINE
     ]
+    return [Span(each.name, each.start_s, each.end_s, each in baselines) for each in periods]
 
 
 def steps_of(recording: Recording) -> list[Span]:

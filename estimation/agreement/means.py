@@ -46,12 +46,13 @@ class Averager:
 def _windows_s(spans: Sequence[Span], beats: pd.DataFrame, window: str) -> tuple[FloatArray, FloatArray]:
     """The start and the end of what is averaged. They are NaN for a span that has no clean run."""
     start_s, end_s = np.array([(span.start_s, span.end_s) for span in spans]).T
+    # A span may run past the last beat, and its last minute is then the last one recorded.
+    last_s = np.minimum(end_s, beats["onset_s"].iloc[-1] + np.nan_to_num(beats["period_s"].iloc[-1]))
+    end_s = np.where(np.isinf(end_s), last_s, end_s)
     if window == "runs":
         edges = pd.DataFrame({"start_s": start_s, "end_s": end_s})
         runs = clean_runs(beats, edges.dropna()).reindex(edges.index)
         return runs["start_s"].to_numpy(), runs["end_s"].to_numpy()
-    # A span may run past the last beat, and its last minute is then the last one recorded.
-    last_s = np.minimum(end_s, beats["onset_s"].iloc[-1] + np.nan_to_num(beats["period_s"].iloc[-1]))
     starts_s = {"whole": start_s, "last_half": (start_s + last_s) / 2, "last_minute": last_s - MINUTE_S}
     return np.maximum(start_s, starts_s[window]), end_s
 

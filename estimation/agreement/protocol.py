@@ -1,20 +1,21 @@
-"""The conditions of one recording, which are its periods and infusion steps, and the control of each."""
+"""The conditions of one recording, their order, and the control of each infusion step."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from math import nan
+from statistics import fmean
 
 MINUTE_S = 60.0
 
 
 @dataclass(frozen=True)
 class Span:
-    """The time that a recording spent under one condition: a period, an infusion step or its control."""
+    """The time that a recording spent under one condition: a period, a step, its control, or all of it."""
 
     condition: str
     start_s: float
-    end_s: float
+    end_s: float  # infinite for a whole recording
     is_baseline: bool = False
     drug: str = ""  # empty for a period
     dose: float = nan
@@ -22,6 +23,25 @@ class Span:
 
 
 _NO_CONTROL = Span("No baseline", nan, nan, True)  # holds no beat, so that the change stays empty
+
+
+def ordered_conditions(subjects: Iterable[Sequence[str]], order: Sequence[str] = ()) -> list[str]:
+    """The names that the subjects have, each once whatever its case.
+
+    Those in `order` come first. The rest follow by their mean place in the subjects' own sequences.
+    """
+    spelt, places = dict[str, str](), dict[str, list[int]]()
+    for names in subjects:
+        for place, name in enumerate(names):
+            spelt.setdefault(name.casefold(), name)
+            places.setdefault(name.casefold(), []).append(place)
+    keys = sorted(places, key=lambda key: (place_in(order, key), fmean(places[key])))
+    return [spelt[key] for key in keys]
+
+
+def place_in(order: Sequence[str], name: str) -> int:
+    """Whatever its case. A name that is not there comes last."""
+    return next((place for place, each in enumerate(order) if each.casefold() == name.casefold()), len(order))
 
 
 def minute_before(step: Span) -> Span | None:

@@ -12,6 +12,7 @@ from coweb.api.naming import address_of_one, id_of, named
 from coweb.api.options import SCOPES, InScope, chosen_table, described, gaps_in_words, options_in, query_for
 from coweb.api.schemas import ResponseSchema, ResultSchema, one_of
 from coweb.api.tabular import AS_TABLE, Formatted, table_response
+from coweb.pages.left_out import subjects_left_out
 from coweb.records.analyses.models import Analysis
 from coweb.results.agreement.assessment import Assessment, assess
 from coweb.results.agreement.captions import Captions
@@ -113,7 +114,8 @@ def _add_routes(scope: InScope) -> None:
     @named(f"get_{scope.name}_agreement")
     def summary(request: HttpRequest, pk: its_id, query: Query[AgreementQuery]) -> dict[str, Any]:
         """One method against a reference. Calibration points are left out. With no pairs, 409 says why."""
-        return _summary(_assessed(scope.fetch(request, pk)[1], query))
+        found = _summary(_assessed(scope.fetch(request, pk)[1], query))
+        return found | {"notes": [*found["notes"], *subjects_left_out(request)]}
 
     @router.get(f"{address}/agreement/{{table}}", description=_TABLES, **AS_TABLE)
     @named(f"get_{scope.name}_agreement_table")

@@ -32,7 +32,7 @@ from coweb.workflows.calibrating.holdout import holdout_for
 @require_http_methods(["GET", "HEAD", "POST"])
 def recording_agreement(request: HttpRequest, recording_id: UUID) -> HttpResponseBase:
     recording = (get_editable if request.method == "POST" else get_results)(request, Recording, recording_id)
-    if not (analyses := analyses_in(recording.study).filter(recording=recording)):
+    if not (analyses := analyses_in(recording)):
         return not_analysed(request, recording)
     assessment, form = _assessed(request, analyses)
     if request.method == "POST":

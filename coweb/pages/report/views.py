@@ -32,8 +32,7 @@ def of_study(request: HttpRequest, study_id: UUID) -> HttpResponseBase:
 
 def _page(request: HttpRequest, study: Study, recording: Recording | None = None) -> HttpResponseBase | None:
     """The report or one of its files. None if nothing has been analysed."""
-    analyses = analyses_in(study).prefetch_related("recording__channels")
-    if not (analyses := analyses.filter(recording=recording) if recording else analyses):
+    if not (analyses := analyses_in(recording or study).prefetch_related("recording__channels")):
         return None
     form = ReportState(request.GET, analyses, is_member(request))
     report = report_of(form.inputs)

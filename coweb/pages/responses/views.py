@@ -29,7 +29,7 @@ _SECTIONS = {"periods": period_plots, "doses": dose_plots}
 @require_safe
 def of_recording(request: HttpRequest, recording_id: UUID) -> HttpResponseBase:
     recording = get_results(request, Recording, recording_id)
-    if not (analyses := analyses_in(recording.study).filter(recording=recording)):
+    if not (analyses := analyses_in(recording)):
         return not_analysed(request, recording)
     return _page(request, recording.study, analyses, "responses/recording.html", recording=recording)
 

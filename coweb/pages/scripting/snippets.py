@@ -128,8 +128,7 @@ _OF_SEVERAL = {"agreement": _agreement, "responses": _responses}
 
 def calls_for(request: HttpRequest, row: Recording | Study, topic: str) -> list[Call]:
     """Empty where the page has nothing to show."""
-    in_study = analyses_in(row.study)
-    analyses = list(in_study if isinstance(row, Study) else in_study.filter(recording=row))
+    analyses = list(analyses_in(row))
     if analyses and topic in _OF_SEVERAL:
         many = "studies" if isinstance(row, Study) else "recordings"
         return _OF_SEVERAL[topic](request, analyses, f"/{many}/{row.pk}")

@@ -17,11 +17,19 @@ def analyses_of(recording: Recording) -> list[Analysis]:
     return list(recording.analyses.filter(is_current=True).order_by(*DEFAULT_FIRST))
 
 
-def analyses_in(study: Study) -> QuerySet[Analysis]:
-    """With all that their results need, in a number of queries that does not grow with the study."""
+def analyses_in(scope: Study | Recording) -> QuerySet[Analysis]:
+    """With all that their results need, in a number of queries that does not grow with the study.
+
+    A subject that is left out is in none of its study's results, but its recordings keep their own.
+    """
     active = Prefetch("calibrations", Calibration.objects.filter(is_active=True), "active_calibrations")
+    recordings = (
+        Recording.objects.filter(subject__study=scope, subject__left_out_because="")
+        if isinstance(scope, Study)
+        else Recording.objects.filter(pk=scope.pk)
+    )
     return (
-        Analysis.objects.filter(is_current=True, recording__in=Recording.objects.filter(subject__study=study))
+        Analysis.objects.filter(is_current=True, recording__in=recordings)
         .select_related("recording__subject__study")
         .prefetch_related(active, "recording__references", "recording__periods", "recording__infusions")
         .order_by("recording__subject__code", "recording__created_at", *DEFAULT_FIRST)

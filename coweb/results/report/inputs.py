@@ -7,11 +7,13 @@ from functools import cached_property
 import pandas as pd
 
 from coweb.display.tables import Column, Table
+from coweb.records.analyses.current import analyses_in
 from coweb.records.analyses.models import Analysis
 from coweb.records.calibrations.models import Calibration
 from coweb.results.agreement.assessment import assess
 from coweb.results.agreement.options import Options as AgreementOptions
 from coweb.results.agreement.scope import Scope, in_order
+from coweb.results.design import left_out_notes
 from coweb.results.estimates import estimates_of
 from coweb.results.labels import label_of, labelled
 from coweb.results.responses.options import Options as ResponseOptions
@@ -45,7 +47,15 @@ class ReportInputs:
     @property
     def key(self) -> Hashable:
         """All that a report rests on besides the records of its analyses."""
-        return ("report", self.assessment.options, self.responses.options, tuple(self.parts), self.for_member)
+        options = (self.assessment.options, self.responses.options)
+        return ("report", *options, tuple(self.parts), self.for_member, *self.left_out)
+
+    @cached_property
+    def left_out(self) -> list[str]:
+        """Who was left out and why, if the report is of the whole study."""
+        study = self.subjects[0].study
+        notes = left_out_notes(study)
+        return notes if notes and set(analyses_in(study)) == set(self.analyses) else []
 
     @cached_property
     def responses(self) -> Responses:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from coweb.results.estimates import Scale
 from coweb.results.labels import label_of, labelled
-from coweb.results.protocol import steps_of
 from coweb.results.references import SOURCES
-from coweb.results.responses.options import NONE, WINDOWS
+from coweb.results.responses.means import study_control
+from coweb.results.responses.options import EACH_WHOLE, NONE, TOGETHER, WINDOWS
 from coweb.results.responses.results import Responses
+from coweb.results.responses.visits import pools_visits, steps_under
 from estimation.agreement.protocol import drugs_overlap
 
 MOST_SUBJECTS_DRAWN = 12
@@ -40,10 +41,17 @@ class Captions:
         scale = {Scale.CALIBRATED: absolute, Scale.RELATIVE: ", as percent of baseline"}
         method = self._responses.measures["co"].side_title + (scale.get(Scale(options.scale), ""))
         beside = f", beside “{choices['beside'][options.beside]}”" if options.beside != NONE else ""
-        return (
-            f"Flow is by {method}{beside}. Means are over {WINDOWS[options.window].lower()} of each period "
-            "or step."
-        )
+        what = "period or step" if self._responses.is_divided else "recording"
+        window = WINDOWS[options.window].lower()
+        return f"Flow is by {method}{beside}. Means are over {window} of each {what}.{self.visit}"
+
+    @property
+    def visit(self) -> str:
+        """Which recordings count, after a space. Empty if all do."""
+        visit = self._options.visit
+        if visit in ("", TOGETHER, EACH_WHOLE):
+            return ""
+        return f" Only the visit “{self._responses.choices['visit'][visit]}” counts."
 
     @property
     def key_to_plots(self) -> str:
@@ -66,16 +74,22 @@ class Captions:
     def _cautions(self) -> Iterator[str]:
         spans, means, analyses = self._responses.spans, self._responses.means, self._responses.analyses
         rates = means[means["quantity"] == "hr"]
+        options, scope = self._options, self._responses.scope
+        if options.visit == TOGETHER and pools_visits(list(scope.recordings)):
+            yield "Visits are pooled: a subject's values in a condition are averaged over them."
+        control = analyses[0].study.control_condition
+        if control and not options.baseline and not study_control(scope, options):
+            yield f"The study's control, “{control}”, is not among these conditions, so is not their baseline."
         if empty := int((spans["beats"] == 0).sum()):
             lack = "no run of 10 usable beats" if self._options.window == "runs" else "no usable beat"
             yield f"Periods or steps with {lack}, which are left empty: {empty} of {len(spans)}."
         if codes := rates["subject"][rates["value"].notna() & rates["baseline"].isna()].unique().tolist():
             yield f"No baseline value, and so no change, for: {_some(codes)}."
-        if assumed := self._responses.found.assumed_baselines:
+        if (assumed := self._responses.found.assumed_baselines) and spans["subject"].duplicated().any():
             has_several = self._responses.subject_count > 1
             which = [f"“{name}”" + f" for {_some(codes)}" * has_several for name, codes in assumed.items()]
             yield f"No period is marked as the baseline, so the first stands for it: {_some(which, '; ')}."
         if len({each.species for each in analyses}) > 1:
             yield "Several species are pooled. Changes in percent compare them more fairly than means do."
-        if any(drugs_overlap(steps_of(each.recording)) for each in analyses):
+        if any(drugs_overlap(steps_under(each.recording, self._options.visit)) for each in analyses):
             yield "Some drugs ran at the same time. A step then shows their joint effect."

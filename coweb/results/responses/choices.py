@@ -9,12 +9,13 @@ from coweb.results.agreement.choices import Offering, offer_method, offer_site
 from coweb.results.agreement.options import Options as AgreementOptions
 from coweb.results.agreement.scope import Scope
 from coweb.results.declarations import Choices, Offer, fill_in
+from coweb.results.design import factors_of, is_divided, level_of
 from coweb.results.estimates import Scale
-from coweb.results.protocol import steps_of
 from coweb.results.references import SOURCES, sources_of
-from coweb.results.responses.means import protocols_in
+from coweb.results.responses.means import conditions_by_key, protocols_in, study_control
 from coweb.results.responses.measures import measures_in, offered_measures
-from coweb.results.responses.options import CONTROLS, NONE, WINDOWS, Options
+from coweb.results.responses.options import CONTROLS, EACH_WHOLE, NONE, WINDOWS, Options
+from coweb.results.responses.visits import steps_under
 from estimation.methods import METHODS
 
 
@@ -74,7 +75,16 @@ def _beside(scope: Scope, options: Options) -> Offer:
 def _quantity(scope: Scope, options: Options) -> Offer:
     measures = offered_measures(scope, options)
     offered = {each.key: each.quantity.title for each in measures if not each.is_beside}
-    return offered, "dpdt" if "dpdt" in offered and not scope.methods else "co"
+    if "dpdt" in offered and not scope.methods:
+        return offered, "dpdt"
+    # A subject's only recording, taken whole, is 100% of itself.
+    has_no_flow = options.scale == Scale.RELATIVE and _is_one_value_each(scope, options)
+    return offered, ("map" if "map" in offered else "hr") if has_no_flow else "co"
+
+
+def _is_one_value_each(scope: Scope, options: Options) -> bool:
+    is_whole = options.visit == EACH_WHOLE or not any(map(is_divided, scope.recordings))
+    return is_whole and len({each.subject_id for each in scope.recordings}) == len(scope.recordings)
 
 
 def _show(scope: Scope, options: Options) -> Offer:
@@ -85,25 +95,23 @@ def _show(scope: Scope, options: Options) -> Offer:
 
 def _by(scope: Scope, options: Options) -> Offer:
     subjects = [recording.subject for recording in scope.recordings]
-    ways = [way for way in ("group", "sex") if len({getattr(each, way) for each in subjects} - {""}) > 1]
-    offered = {way: way.capitalize() for way in ways} | {NONE: "All together"}
+    ways = [way for way in factors_of(subjects) if len({level_of(each, way) for each in subjects} - {""}) > 1]
+    offered = {way: way[0].upper() + way[1:] for way in ways} | {NONE: "All together"}
     return offered, "group" if "group" in ways else NONE
 
 
 def _baseline(scope: Scope, options: Options) -> Offer:
-    names = dict[str, str]()
-    for recording in scope.recordings:
-        for period in recording.periods.all():
-            names.setdefault(period.name.casefold(), period.name)
-    return {"": "As marked, or the first period"} | {
-        name: name for name in names.values()
-    } if names else {}, ""
+    names, control = conditions_by_key(scope, options).values(), study_control(scope, options)
+    default = f"The study's control, {control}" if control else "As marked, or the first"
+    return {"": default, **{name: name for name in names}} if names else {}, ""
 
 
 def _control(scope: Scope, options: Options) -> Offer:
     """By default a recording's own baseline period if it has one, whatever the other recordings have."""
     found = protocols_in(scope, options).items()
-    has_baseline = {bool(protocol.baselines) for recording, protocol in found if steps_of(recording)}
+    has_baseline = {
+        bool(protocol.baselines) for recording, protocol in found if steps_under(recording, options.visit)
+    }
     if True not in has_baseline:
         return {"before": CONTROLS["before"]}, "before"
     if False in has_baseline or options.control == "either":

@@ -14,12 +14,13 @@ from coweb.records.recordings.models import Recording
 from coweb.results.agreement.left_out import NoResultError, Reason, at_another_site
 from coweb.results.agreement.scope import Scope
 from coweb.results.agreement.sides import side_of
-from coweb.results.protocol import periods_of, steps_of
+from coweb.results.design import level_of
 from coweb.results.responses.measures import Measure, index_of, pulse_values
 from coweb.results.responses.options import NONE, Options
+from coweb.results.responses.visits import conditions_under, steps_under
 from estimation.agreement.baseline import Protocol, protocols
 from estimation.agreement.means import UNSCALED, Averager, changes, pooled_spans
-from estimation.agreement.protocol import with_controls
+from estimation.agreement.protocol import place_in, with_controls
 from estimation.agreement.sides import Side
 from estimation.arrays import FloatArray
 from estimation.calibration.uncalibrated import unscaled
@@ -39,14 +40,32 @@ class Means:
     assumed_baselines: dict[str, list[str]] = field(default_factory=dict)  # the subjects, by period
 
 
+def conditions_by_key(scope: Scope, options: Options) -> dict[str, str]:
+    """The name of each period and whole recording, by that name in lower case."""
+    spans = [span for recording in scope.recordings for span in conditions_under(recording, options.visit)]
+    names = dict[str, str]()
+    for span in spans:
+        names.setdefault(span.condition.casefold(), span.condition)
+    return names
+
+
+def study_control(scope: Scope, options: Options) -> str:
+    """The control that the study names, if it is among the conditions."""
+    named = scope.analyses[0].study.control_condition
+    return conditions_by_key(scope, options).get(named.casefold(), "")
+
+
 def protocols_in(scope: Scope, options: Options) -> dict[Recording, Protocol]:
-    """Each recording's periods, with its baseline chosen."""
+    """Each recording's conditions, with its baseline chosen. A subject's come in the study's order."""
     subjects = defaultdict(list)
     for recording in scope.recordings:
         subjects[recording.subject_id].append(recording)
-    periods = [[periods_of(recording) for recording in own] for own in subjects.values()]
+    for own in subjects.values():
+        own.sort(key=lambda each: place_in(each.study.condition_order, each.condition))
+    periods = [[conditions_under(recording, options.visit) for recording in own] for own in subjects.values()]
     recordings = (recording for own in subjects.values() for recording in own)
-    return dict(zip(recordings, protocols(periods, options.baseline), strict=True))
+    baseline = options.baseline or study_control(scope, options)
+    return dict(zip(recordings, protocols(periods, baseline), strict=True))
 
 
 def means_in(scope: Scope, options: Options, measures: dict[str, Measure], site_title: str) -> Means:
@@ -60,7 +79,7 @@ def means_in(scope: Scope, options: Options, measures: dict[str, Measure], site_
             offered,
             key=lambda each: (scope.has_scale(each, options.method), options.method in each.parameters),
         )
-        steps = with_controls(steps_of(recording), protocol.baselines, options.control)
+        steps = with_controls(steps_under(recording, options.visit), protocol.baselines, options.control)
         averager = Averager(beats_of(analysis), [*protocol.periods, *steps], options.window)
         part = averager.columns | _labels(recording, options.by) | _pulse(averager, analysis, measures)
         try:
@@ -84,8 +103,7 @@ def means_in(scope: Scope, options: Options, measures: dict[str, Measure], site_
 
 def _labels(recording: Recording, by: str) -> dict[str, Any]:
     subject = recording.subject
-    group = {"group": subject.group, "sex": subject.sex.capitalize(), NONE: ""}[by]
-    return {"subject": subject.code, "group": group, "recording": recording.title}
+    return {"subject": subject.code, "group": level_of(subject, by), "recording": recording.title}
 
 
 def _pulse(averager: Averager, analysis: Analysis, measures: dict[str, Measure]) -> dict[str, FloatArray]:

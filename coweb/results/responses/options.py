@@ -7,6 +7,7 @@ from coweb.results.declarations import Option
 from estimation.quantities import FLOWS, MEASURED
 
 NONE = "none"
+TOGETHER, EACH_WHOLE = "all-together", "each-whole"  # in place of one visit
 WINDOWS = {
     "whole": "The whole",
     "last_half": "The second half",
@@ -33,13 +34,19 @@ class Options:
     site: Annotated[str, Option("Site", "Such as radial; or any, for one of each recording.")] = ""
     beside: Annotated[str, Option(
         "Beside it", "A source of references or a second method to report too, or none.", is_main=False)] = ""
+    visit: Annotated[str, Option(
+        "Visit",
+        "Where recordings have both a condition and periods or steps: the condition of those that count; "
+        f"{TOGETHER}; or {EACH_WHOLE}, to compare the recordings themselves.")] = ""
     quantity: Annotated[str, Option(
         "Quantity", f"What changes and groups are given for: {', '.join([*FLOWS, 'ci', *MEASURED])}.")] = ""
     show: Annotated[str, Option(
         "Plot", "What the plots and the table subjects hold: value, change or change_pct.")] = ""
-    by: Annotated[str, Option("Compare by", "What makes the groups: group, sex or none.")] = ""
+    by: Annotated[str, Option("Compare by", "What makes the groups: group, sex, a further factor, or none.")] = ""
     baseline: Annotated[str, Option(
-        "Baseline", "A period's name. By default the first of the kind baseline, or else the first period.",
+        "Baseline",
+        "A condition's name. By default the study's control, the first period of the kind baseline, "
+        "or else the first condition.",
         is_main=False)] = ""
     control: Annotated[str, Option(
         "Steps against",

@@ -8,13 +8,15 @@ import pandas as pd
 from coweb.records.analyses.models import Analysis
 from coweb.results.agreement.left_out import Cause, LeftOut, Reason
 from coweb.results.agreement.scope import in_order
-from coweb.results.declarations import Choices
+from coweb.results.declarations import fill_in
+from coweb.results.design import is_divided
 from coweb.results.keeping import Keeper, Value
-from coweb.results.protocol import steps_of
 from coweb.results.responses.choices import resolve, resolve_sides, scope_of
 from coweb.results.responses.means import Means, means_in
 from coweb.results.responses.measures import Measure, measures_in
-from coweb.results.responses.options import Options
+from coweb.results.responses.options import EACH_WHOLE, Options
+from coweb.results.responses.visits import conditions_under, is_of_visit, offer_visit, steps_under
+from estimation.agreement.protocol import ordered_conditions
 
 _NO_SPANS = Reason(Cause.REFERENCES_OR_PERIODS, "No periods or infusion steps")
 
@@ -33,10 +35,13 @@ class Responses:
     """Responses with the records that they are about, for one request. Their numbers are kept."""
 
     def __init__(self, analyses: list[Analysis], asked: Options, strict: bool) -> None:
-        self._timed = [each for each in analyses if each.recording.periods.all() or steps_of(each.recording)]
-        timed = {each.recording_id for each in self._timed}
+        recordings = list(dict.fromkeys(each.recording for each in analyses))
+        asked, self.choices = fill_in(asked, {"visit": offer_visit}, recordings, strict and bool(analyses))
+        self.options, visit = asked, asked.visit
+        analyses = [each for each in analyses if is_of_visit(each.recording, visit)]
+        timed = {each.pk for each in recordings if conditions_under(each, visit) or steps_under(each, visit)}
+        self._timed = [each for each in analyses if each.recording_id in timed]
         self._untimed = {each.recording_id: each for each in analyses if each.recording_id not in timed}
-        self.options, self.choices = asked, dict[str, Choices]()
         if self._timed:
             self._keeper = Keeper(self._timed)
             asked, sides = resolve_sides(self._timed, asked, strict)
@@ -44,7 +49,7 @@ class Responses:
             self.options, rest = self._keeper(
                 ("options", asked, strict), lambda: resolve(scope, asked, strict)
             )
-            self.choices = sides | rest
+            self.choices |= sides | rest
         self.scope = scope_of(self._timed, self.options)
 
     def keep(self, name: Hashable, make: Callable[[], Value]) -> Value:
@@ -99,11 +104,16 @@ class Responses:
         return self.found.long
 
     @cached_property
-    def periods(self) -> pd.DataFrame:
-        """The rows of `means` for periods, by group and then in the order of the protocol."""
+    def conditions(self) -> list[str]:
+        """The names of the periods and whole recordings, in the study's order."""
         spans = self.spans[self.spans["drug"] == ""]
-        place = spans.groupby("subject").cumcount().groupby(spans["condition"], sort=False).mean()
-        order = place.rank(method="first").astype(int) - 1
+        each = [names.tolist() for _, names in spans.groupby("subject", sort=False)["condition"]]
+        return ordered_conditions(each, self.analyses[0].study.condition_order)
+
+    @cached_property
+    def periods(self) -> pd.DataFrame:
+        """The rows of `means` for periods and whole recordings, by group and then in the study's order."""
+        order = {name: place for place, name in enumerate(self.conditions)}
         rows = self.means[self.means["drug"] == ""]
         return rows.assign(place=rows["condition"].map(order)).sort_values(["group", "place"], kind="stable")
 
@@ -111,6 +121,11 @@ class Responses:
     def steps(self) -> pd.DataFrame:
         """The rows of `means` for infusion steps, with each drug's control as a dose of zero."""
         return self.means[self.means["drug"] != ""].sort_values("group", kind="stable")
+
+    @cached_property
+    def is_divided(self) -> bool:
+        """Whether any condition is a part of a recording, and not the whole of one."""
+        return self.options.visit != EACH_WHOLE and any(map(is_divided, self.scope.recordings))
 
     @cached_property
     def subject_count(self) -> int:

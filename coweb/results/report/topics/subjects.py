@@ -10,6 +10,7 @@ from coweb.display.phrases import counted, listed, spanned, tallied
 from coweb.display.tables import Column, Table
 from coweb.records.analyses.models import Analysis
 from coweb.records.studies.models import Subject
+from coweb.results.design import factors_of, level_of
 from coweb.results.report.inputs import ReportInputs
 from coweb.results.report.part import Part
 
@@ -40,8 +41,11 @@ def _subjects(inputs: ReportInputs) -> Iterator[str]:
     )
     recordings = counted(len(inputs.recordings), "recording")
     yield f"The analysis covers {recordings} from {who}{f' ({facts})' if facts else ''}."
-    if len({each.group for each in subjects}) > 1:
-        yield f"The groups were {tallied(each.group or 'none' for each in subjects)}."
+    for factor in factors_of(subjects):
+        levels = [level_of(each, factor) or "none" for each in subjects]
+        if factor != "sex" and len(set(levels)) > 1:
+            yield f"The {'groups' if factor == 'group' else f'levels of {factor}'} were {tallied(levels)}."
+    yield from inputs.left_out
 
 
 def _traits(subjects: list[Subject]) -> Iterator[str]:

@@ -30,4 +30,8 @@ def baseline_note(responses: Responses, of_steps: bool) -> str:
 
 
 def group_columns(responses: Responses) -> list[Column]:
-    return [] if responses.options.by == NONE else [Column("group", responses.options.by.capitalize())]
+    return (
+        []
+        if responses.options.by == NONE
+        else [Column("group", responses.choices["by"][responses.options.by])]
+    )

@@ -24,3 +24,11 @@ def volunteer(study, by, code, minutes, protocol=PROTOCOL, **traits):
             recording=recording, name=name, kind=kind, start_s=60 * minute, end_s=60 * minute + 60
         )
     return recording
+
+
+def under(condition, study, by, code, minutes, protocol=(), **traits):
+    """A recording that was made under one condition."""
+    recording = volunteer(study, by, code, minutes, protocol, **traits)
+    recording.condition = condition
+    recording.save(update_fields=["condition"])
+    return recording
