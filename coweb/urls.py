@@ -15,6 +15,7 @@ PAGES = [
     "calibration",
     "agreement",
     "responses",
+    "design",
     "report",
     "beats",
     "demos",

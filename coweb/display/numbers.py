@@ -11,6 +11,14 @@ def number(value: float | None, decimals: int = 1) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
+def signed(value: float, decimals: int = 1) -> str:
+    return ("+" if round(value, decimals) > 0 else "") + number(value, decimals)
+
+
+def p_value(p: float | None) -> str:
+    return "< 0.001" if p is not None and p < 0.001 else number(p, 3)
+
+
 def elapsed(time_s: float | None, decimals: int = 0) -> str:
     """h:mm:ss, or m:ss in the first hour."""
     if time_s is None or isinstance(time_s, str) or not math.isfinite(time_s):

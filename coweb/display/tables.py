@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from coweb.display.numbers import number
+from coweb.display.numbers import MISSING, number, p_value
 
 MOST_ROWS_SHOWN = 500
 OUT_OF_DATE = "out of date"
@@ -19,6 +19,12 @@ class Column:
     title: str
     unit: str = ""
     decimals: int | None = None  # on a page, since files keep every digit; None for text
+    is_p: bool = False
+    up_to: str = ""  # the key of the upper end of its 95% interval, which shares its cell on a page
+
+    @classmethod
+    def of_p(cls, key: str, title: str) -> "Column":
+        return cls(key, title, decimals=3, is_p=True)
 
     @property
     def heading(self) -> str:
@@ -43,6 +49,7 @@ class Table:
     notes: Sequence[str] = ()
     label: str = ""  # such as "simulated": a file repeats it in every row, since files get renamed
     out_of_date: Sequence[str] = ()  # the reasons, which a file repeats likewise
+    hides_empty_columns: bool = False  # on a page; a file always has the same columns
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -68,11 +75,20 @@ class Table:
         for row in self.rows[[column.key for column in self.columns]].itertuples(index=False, name=None):
             yield [_plain(value) for value in row]
 
+    @property
+    def columns_shown(self) -> list[Column]:
+        hidden = {column.up_to for column in self.columns}
+        if self.hides_empty_columns:
+            hidden |= {key for key, cells in self.rows.items() if (cells.isna() | (cells == "")).all()}
+        shown = (column for column in self.columns if column.key not in hidden)
+        return [replace(column, title="95% CI", unit="") if column.up_to else column for column in shown]
+
     def shown(self) -> Iterator[tuple[bool, list[tuple[Column, str]]]]:
         """For a page: whether each of the first rows is a total, and its cells in words."""
+        columns = self.columns_shown
         for row in self.rows.head(MOST_ROWS_SHOWN).to_dict("records"):
             decimals = _plain(row.get("decimals"))
-            cells = [(column, _text(column, row[column.key], decimals)) for column in self.columns]
+            cells = [(column, _text(column, row, decimals)) for column in columns]
             yield bool(_plain(row.get("is_total"))), cells
 
     @property
@@ -92,10 +108,16 @@ def _plain(value: Any) -> Any:
     return None if is_missing else value
 
 
-def _text(column: Column, value: Any, row_decimals: float | None) -> str:
-    value = _plain(value)
+def _text(column: Column, row: dict[Any, Any], row_decimals: float | None) -> str:
+    value = _plain(row[column.key])
+    if column.is_p:
+        return p_value(value)
     if column.decimals is not None:
-        return number(value, column.decimals if row_decimals is None else int(row_decimals))
+        decimals = column.decimals if row_decimals is None else int(row_decimals)
+        text = number(value, decimals)
+        return (
+            f"{text} to {number(row[column.up_to], decimals)}" if column.up_to and text != MISSING else text
+        )
     if isinstance(value, bool):
         return "Yes" if value else "No"
     return "" if value is None else str(value)

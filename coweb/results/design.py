@@ -10,6 +10,7 @@ from coweb.records.studies.models import Study, Subject
 from coweb.results.overview import natural_order
 from coweb.results.protocol import periods_of, steps_of
 from estimation.agreement.protocol import Span, ordered_conditions
+from estimation.formats.annotations.kinds import period_kind
 
 WHOLE_RECORDING = "Whole recording"
 
@@ -20,7 +21,10 @@ def is_divided(recording: Recording) -> bool:
 
 
 def as_whole(recording: Recording) -> Span:
-    return Span(recording.condition or WHOLE_RECORDING, 0.0, inf)
+    """A name such as "resting" marks it as a baseline, as it does an imported period."""
+    return Span(
+        recording.condition or WHOLE_RECORDING, 0.0, inf, period_kind(recording.condition) == "baseline"
+    )
 
 
 def conditions_of(recording: Recording) -> list[Span]:

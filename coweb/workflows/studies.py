@@ -37,8 +37,11 @@ def save_subject(subject: Subject, *, by: User | None) -> Subject:
         raise InputError(f"This study already has a subject “{subject.code}”. Choose another code.")
     if is_new:
         subject.created_by = by
+    was_out = Subject.objects.filter(pk=subject.pk).values_list("left_out_because", flat=True).first() or ""
     subject.save_changes()
     action = audit.Action.CREATED if is_new else audit.Action.CHANGED
-    audit.record(subject.study, by, action, f"subject {subject}")
+    reason = subject.left_out_because
+    standing = "" if reason == was_out else f", now left out: {reason}" if reason else ", no longer left out"
+    audit.record(subject.study, by, action, f"subject {subject}{standing}")
     follow_inputs(subject, by=by)
     return subject

@@ -4,17 +4,18 @@ The table has subject, condition, quantity and value, and may have group and rec
 subject counts once, however many rows it has. In a result, `note` explains any empty cell.
 """
 
-from math import sqrt
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from estimation.agreement.columns import require_columns, with_labels
-from estimation.agreement.limits import t_interval
-from estimation.agreement.pairs import as_numbers, is_constant
+from estimation.agreement.pairs import as_numbers
 from estimation.arrays import FloatArray
 from estimation.errors import InputError
+from estimation.experiments.anova import welch_anova
+from estimation.experiments.notes import UntestableError
+from estimation.experiments.tables import summarise
 
 SUMMARY = {"subjects": int, "mean": float, "sd": float, "low": float, "high": float, "note": str}
 
@@ -120,23 +121,15 @@ def _subject_values(part: pd.DataFrame) -> FloatArray:
 
 
 def _summary(values: FloatArray) -> dict[str, Any]:
-    count = len(values)
-    if count == 0:
-        return {"subjects": 0, "note": "No subject has a value."}
-    mean = float(values.mean())
-    if count == 1:
-        return {"subjects": 1, "mean": mean, "note": "One subject has no SD or interval."}
-    sd = float(values.std(ddof=1))
-    low, high = t_interval(mean, sd / sqrt(count), count - 1)
-    return {"subjects": count, "mean": mean, "sd": sd, "low": low, "high": high, "note": ""}
+    count, mean, sd, _, low, high, note = summarise(values)
+    return {"subjects": count, "mean": mean, "sd": sd, "low": low, "high": high, "note": note}
 
 
 def _welch(groups: list[FloatArray]) -> tuple[float | None, str]:
     """The p value, or why there is none. For two groups, Welch's ANOVA is his t test."""
-    from scipy.stats import f_oneway  # slow to import
-
     if len(groups) < 2:
         return None, "Welch's test needs two groups."
-    if any(is_constant(values) for values in groups):
+    try:
+        return welch_anova(groups).p, ""
+    except UntestableError:
         return None, "Welch's test needs two or more differing values in every group."
-    return float(f_oneway(*groups, equal_var=False).pvalue), ""

@@ -15,7 +15,7 @@ from estimation.experiments.procedures import ACCOUNTS, CITATIONS, Procedure
 from estimation.experiments.tables import against_control, between_groups, describe
 from estimation.experiments.wording import estimate_text, listed, p_text, significant
 
-_EFFECTS = {CONDITION: "condition", GROUP: "group", INTERACTION: "group by condition"}
+EFFECTS = {CONDITION: "condition", GROUP: "group", INTERACTION: "group by condition"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Comparison:
 
     def sentence(self, quantity: str = "the value", unit: str = "") -> str:
         """The largest difference with its interval, then the overall tests."""
-        overall = "; ".join(f"{_EFFECTS[name]}, {self.effect_text(name)}" for name in self.effects.index)
+        overall = "; ".join(f"{EFFECTS[name]}, {self.effect_text(name)}" for name in self.effects.index)
         ending = f"Effect of {overall}." if overall else self.why
         return f"{self._largest_difference(quantity, unit)} {ending}".strip()
 
@@ -94,7 +94,7 @@ def compare_conditions(values: pd.DataFrame, baseline: Any = None, *, ranks: boo
     overall = overall_test(design, control, ranks)
     if design.has_repeats:
         overall.note(Reason.AVERAGED, "A subject's repeated values in a condition were averaged.")
-    procedures = {name: overall.procedures[name] for name in _EFFECTS if name in overall.effects}
+    procedures = {name: overall.procedures[name] for name in EFFECTS if name in overall.effects}
     effects = [overall.effects[name] for name in procedures]
     contrasts, groups = against_control(design, control, ranks), between_groups(design, ranks)
     changes = between_groups(design, ranks, control) if design.is_within_subjects else groups.iloc[:0]
@@ -145,7 +145,7 @@ def _methods(
     independent = Procedure.MANN_WHITNEY if ranks else Procedure.WELCH_T
     parts = ["Repeated values of a subject in a condition were averaged."] * design.has_repeats
     for procedure in dict.fromkeys(procedures.values()):
-        *first, last = (_EFFECTS[name] for name, used in procedures.items() if used is procedure)
+        *first, last = (EFFECTS[name] for name, used in procedures.items() if used is procedure)
         what = f"effects of {', '.join(first)} and {last} were" if first else f"effect of {last} was"
         parts.append(f"The {what} tested by {named(procedure)}.")
     if made[0] and (len(design.conditions) > 2 or procedures.get(CONDITION) not in (paired, independent)):

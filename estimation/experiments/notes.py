@@ -30,7 +30,7 @@ class Note:
 
 
 class UntestableError(Exception):
-    """The data cannot bear a test. It never leaves this package: its note goes into the result."""
+    """The data cannot bear a test. It never reaches a user: its note goes into the result."""
 
     def __init__(self, reason: Reason, text: str) -> None:
         super().__init__(text)

@@ -24,7 +24,7 @@ def describe(design: Design) -> pd.DataFrame:
     """For each group and condition: n, mean, sd, sem and the 95% t interval. No group is group ""."""
     names = {**dict(enumerate(design.groups)), -1: ""}
     rows = [
-        (name, condition, *_summary(known(column)))
+        (name, condition, *summarise(known(column)))
         for place, name in names.items()
         if place in design.group
         for condition, column in zip(design.conditions, design.values[design.group == place].T, strict=True)
@@ -68,7 +68,8 @@ def _family(rows: dict[Any, Difference], keys: list[str]) -> pd.DataFrame:
     return table
 
 
-def _summary(values: FloatArray) -> tuple[int, float, float, float, float, float, str]:
+def summarise(values: FloatArray) -> tuple[int, float, float, float, float, float, str]:
+    """Their n, mean, SD, SEM and 95% t interval, with a note on whatever is NaN."""
     n = len(values)
     if n == 0:
         return 0, nan, nan, nan, nan, nan, "No subject has a value."

@@ -32,6 +32,7 @@ from coweb.records.sharing.access import get_editable, get_readable, user_of
 from coweb.records.studies.models import Study
 from coweb.workflows.annotations.actions import set_clock
 from coweb.workflows.calibrating.actions import set_reference_channel
+from coweb.workflows.design import set_condition
 from coweb.workflows.recordings import actions
 from coweb.workflows.recordings.moving import move
 from estimation.channel import SITES, Role
@@ -96,6 +97,7 @@ class RecordingIn(Body):
     model_config = example(Recording, title="Second session")
 
     title: str
+    condition: str | None = Field(description="That all of it was made under. With periods, its visit.")
     subject_id: Id = Field(description="Under another subject of its study, it is analysed again.")
     started_at: ClockTime | None = Field(
         description="The instrument's clock at time zero, as in 2026-03-14T09:30:00, without a time zone."
@@ -160,6 +162,8 @@ def change_recording(request: HttpRequest, recording_id: UUID, body: RecordingPa
         move(recording, subject, by=by)
         if "title" in given:
             actions.rename(recording, checked.title, by=by)
+        if "condition" in given:
+            set_condition(recording, checked.condition, by=by)
         if "started_at" in given:
             set_clock(recording, given["started_at"], by=by)
         settings = {name: getattr(checked, name) for name in Recording.CHANNEL_SETTINGS if name in given}

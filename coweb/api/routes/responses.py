@@ -9,15 +9,17 @@ from coweb.api.options import SCOPES, InScope, chosen_table, described, gaps_in_
 from coweb.api.schemas import one_of
 from coweb.api.tabular import AS_TABLE, Formatted, table_response
 from coweb.results.responses.captions import Captions
+from coweb.results.responses.finding import finding_of
 from coweb.results.responses.options import Options
 from coweb.results.responses.results import responses_of
+from coweb.results.responses.series import chosen_series
 from coweb.results.responses.tables import TABLES, tables_of
 
 router = Router()
 TableName: Any = one_of(TABLES)
 
 ResponseOptions: Any = query_for(Options)
-_TABLES = described("Means over periods and infusion steps, and their changes from baseline.", TABLES)
+_TABLES = described("Means in each condition, their changes from baseline, and tests.", TABLES)
 
 
 class ResponsesQuery(Formatted, ResponseOptions): ...
@@ -41,6 +43,8 @@ def _add_route(scope: InScope) -> None:
             *gaps_in_words("Left out", responses.left_out),
             *gaps_in_words("Without flow on this scale", responses.without_flow),
         ]
+        if TABLES[table].section in ("result", "tests"):
+            notes = [*finding_of(responses, chosen_series(responses), responses.shown[0]).in_full, *notes]
         found = chosen_table(table, TABLES[table], tables_of(responses, [table]), notes)
         return table_response(request, found, study, query.format)
 

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Annotated, Any
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
@@ -15,6 +15,7 @@ from coweb.records.labs.models import User
 from coweb.records.sharing.access import editable_labs, get_editable, get_readable, readable_studies, user_of
 from coweb.records.studies.models import Study
 from coweb.workflows.analysing.actions import set_study_parameters
+from coweb.workflows.design import set_control, set_order
 from coweb.workflows.studies import save_study
 
 router = Router()
@@ -28,6 +29,12 @@ class StudyIn(Body):
     kind: StudyKind = "patient"
     description: str | None = None
     parameters: Parameters = {}
+    condition_order: list[Annotated[str, Field(min_length=1, max_length=200)]] = Field(
+        [],
+        max_length=1000,
+        description="Conditions and visits by name. Those not named follow as they occur.",
+    )
+    control_condition: str | None = Field(None, description="Null leaves it to each subject's baseline.")
 
 
 class StudyOut(StudyIn, Stored):
@@ -69,8 +76,14 @@ def change_study(request: HttpRequest, study_id: UUID, body: StudyPatch) -> Stud
 @transaction.atomic
 def _save(study: Study, values: dict[str, Any], by: User) -> Study:
     parameters = values.pop("parameters", None)
+    order = values.pop("condition_order", None)
+    control = {"control_condition": values.pop("control_condition")} if "control_condition" in values else {}
     if values:
         save_study(filled(study, values), by=by)
+    if order is not None:
+        set_order(study, order, by=by)
+    if control:
+        set_control(study, filled(Study(), control).control_condition, by=by)
     if parameters:
         set_study_parameters(study, parameters, by=by)
     return study

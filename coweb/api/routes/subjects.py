@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Annotated, Any
 from uuid import UUID
 
 from django.http import HttpRequest
@@ -9,13 +9,14 @@ from coweb.api.deleting import add_bin_routes
 from coweb.api.paging import Paging, page_of, paged
 from coweb.api.schemas import Body, Stored, changes_to, example, filled, one_of
 from coweb.records.sharing.access import get_editable, get_readable, user_of
-from coweb.records.studies.models import Study, Subject
+from coweb.records.studies.models import LONGEST_LEVEL, Study, Subject
 from coweb.workflows.studies import save_subject, unsaved_subject
 from estimation.species import SPECIES
 
 router = Router()
 SpeciesName: Any = one_of(SPECIES)
 Sex: Any = one_of(Subject.Sex.values)
+Level = Annotated[str, Field(min_length=1, max_length=LONGEST_LEVEL)]
 
 
 class SubjectIn(Body):
@@ -28,6 +29,8 @@ class SubjectIn(Body):
     weight_kg: float | None = None
     height_cm: float | None = None
     group: str | None = None
+    factors: dict[Level, Level] = Field({}, description="Its level of each further factor. All are replaced.")
+    left_out_because: str | None = Field(None, description="A reason leaves it out of the study's results.")
 
 
 class SubjectOut(SubjectIn, Stored):

@@ -1,15 +1,15 @@
-"""Means with their intervals, across periods (figure 7 of Hill et al.) or against a drug's rate."""
+"""Means with their intervals, across periods (figure 7 of Hill et al.), against a drug's rate, or as dots."""
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from coweb.display.charts.figure import MUTED, Figure, Trace, axis, label, values
-from coweb.display.charts.points import Wording, stamped
+from coweb.display.charts.figure import INK, MUTED, PALETTE, Figure, Trace, axis, label, values
+from coweb.display.charts.points import Wording, remark, stamped
 
 _MOST_LEVEL_NAMES = 7  # more periods than this have their names slanted
 _LONGEST_NAME = 28
@@ -25,26 +25,92 @@ class Curve:
     is_beside: bool = False
 
 
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """What a plot says of its tests, in lines of text."""
+
+    above: dict[int, list[str]] = field(default_factory=dict)  # by place along the axis
+    below: list[str] = field(default_factory=list)
+
+
 def across_periods(
-    curves: Sequence[Curve], each: pd.DataFrame, names: Sequence[str], wording: Wording, level: float | None
+    curves: Sequence[Curve],
+    each: pd.DataFrame,
+    names: Sequence[str],
+    wording: Wording,
+    level: float | None,
+    marks: Marks,
 ) -> Figure:
     """`x` is a place among `names`. `each` has the subject, x and value of the thin lines behind."""
+    height = 340 if len(names) <= _MOST_LEVEL_NAMES else 400
+    return _marked(
+        _drawn(curves, each, dict(enumerate(names)), wording, level, _named_axis(names), height), marks
+    )
+
+
+def dots(means: Curve, each: pd.DataFrame, names: Sequence[str], wording: Wording, marks: Marks) -> Figure:
+    """A dot for each subject, and beside them their mean with its interval."""
+    traces: list[Trace] = []
+    for place, name in enumerate(names):
+        rows = each[each["x"] == place].sort_values("value")
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "x": values(
+                    place - 0.03 * (np.arange(len(rows)) % 3 + 1)
+                ),  # near values do not hide each other
+                "y": values(rows["value"], wording.decimals + 1),
+                "name": label(name),
+                "text": [label(code) for code in rows["subject"]],
+                "hovertemplate": f"%{{text}}: %{{y:.{wording.decimals}f}} {wording.unit}",
+                "marker": {"size": 8, "color": PALETTE[place % len(PALETTE)], "opacity": 0.8},
+            }
+        )
+    bar = {"symbol": "line-ew", "size": 18, "line": {"width": 2, "color": INK}}
+    traces.append(_curve(means, 0.06, dict(enumerate(names)), wording) | {"mode": "markers", "marker": bar})
+    yaxis = axis(f"{wording.quantity} ({wording.unit})")
+    return _marked(
+        stamped(traces, wording.stamp, 340, xaxis=_named_axis(names), yaxis=yaxis, showlegend=False), marks
+    )
+
+
+def _named_axis(names: Sequence[str]) -> dict[str, Any]:
     is_level = len(names) <= _MOST_LEVEL_NAMES
     short = [name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…" for name in names]
-    xaxis = axis(
+    width = max(11, 60 // len(names))
+    return axis(
         tickvals=list(range(len(names))),
         ticktext=[
-            "<br>".join(map(label, textwrap.wrap(name, 11))) if is_level else label(name) for name in short
+            "<br>".join(map(label, textwrap.wrap(name, width))) if is_level else label(name) for name in short
         ],
         tickangle=0 if is_level else -40,
         range=[-0.5, len(names) - 0.5],
         showgrid=False,
     )
-    return _drawn(curves, each, dict(enumerate(names)), wording, level, xaxis, 360 if is_level else 420)
+
+
+def _marked(drawn: Figure, marks: Marks) -> Figure:
+    """The tests take a band above the points, and the lines under the axis."""
+    layout = drawn["layout"]
+    if marks.above:
+        layout["yaxis"]["domain"] = [0, 0.8]
+        style = {"xref": "x", "yanchor": "top", "align": "center", "font": {"size": 10.5}}
+        above = [remark("<br>".join(map(label, lines)), x, 1, **style) for x, lines in marks.above.items()]
+        layout["annotations"] = [*layout.get("annotations", []), *above]
+    title = layout["xaxis"]["title"]
+    below = [f'<span style="font-size:11px">{label(line)}</span>' for line in marks.below]
+    title["text"] = "<br>".join(filter(None, [title["text"], *below]))
+    return drawn
 
 
 def against_dose(
-    curves: Sequence[Curve], each: pd.DataFrame, title: str, wording: Wording, level: float | None
+    curves: Sequence[Curve],
+    each: pd.DataFrame,
+    title: str,
+    wording: Wording,
+    level: float | None,
+    marks: Marks,
 ) -> Figure:
     """`x` is a dose, and the control's is zero."""
     doses = np.unique(np.concatenate([curve.points["x"] for curve in curves]))
@@ -58,7 +124,8 @@ def against_dose(
         each, names = each.assign(x=each["x"].map(places)), dict(enumerate(names.values()))
         title += ", not to scale"
     ticks = {"tickvals": list(names), "ticktext": list(names.values())} if len(names) <= 12 else {}
-    return _drawn(curves, each, names, wording, level, axis(label(title), showgrid=False, **ticks), 300)
+    xaxis = axis(label(title), showgrid=False, **ticks)
+    return _marked(_drawn(curves, each, names, wording, level, xaxis, 330), marks)
 
 
 def _drawn(

@@ -125,7 +125,13 @@ _HILL = Guide(
     "Hill, Sollers and Thayer",
     "Nothing is calibrated: the formula, 0.002 × pulse pressure × heart rate, has a scale of its own.",
     (
-        Counterpart("Table 1", "Men and women at rest", "study_responses", _TASKS, "table-baseline"),
+        Counterpart(
+            "Table 1",
+            "Men and women at rest",
+            "study_responses",
+            _TASKS | {"view": "baseline"},
+            "table-baseline",
+        ),
         *(
             _pooled(f"Figure {number}", f"The formula against the device, in {who}", state, "scatter")
             for number, (who, state) in enumerate(_GROUPS.items(), start=1)
@@ -138,7 +144,7 @@ _HILL = Guide(
             "Figure 7",
             "Change from baseline in each task, by the formula and by the device",
             "study_responses",
-            _TASKS | {"by": "none"},
+            _TASKS | {"by": "none", "view": "periods"},
             "plots-periods",
         ),
     ),

@@ -53,6 +53,9 @@ class AnswerForm(forms.Form):
 
 class RecordingForm(forms.Form):
     title = forms.CharField(max_length=255)
+    condition = forms.CharField(
+        max_length=100, required=False, help_text="If all of it was made under one, such as rest or supine."
+    )
     subject = forms.ModelChoiceField(
         Subject.objects.none(),
         empty_label=None,
@@ -60,5 +63,5 @@ class RecordingForm(forms.Form):
     )
 
     def __init__(self, data: Any, recording: Recording) -> None:
-        super().__init__(data, initial={"title": recording.title, "subject": recording.subject})
+        super().__init__(data, initial={name: getattr(recording, name) for name in self.base_fields})
         self.fields["subject"].queryset = recording.study.subjects.all()  # type: ignore[attr-defined]

@@ -12,6 +12,7 @@ from coweb.records.recordings.models import Original, Recording
 from coweb.records.sharing import audit
 from coweb.records.sharing.access import get_editable, get_readable, user_of
 from coweb.results.channel_previews import preview
+from coweb.workflows.design import set_condition
 from coweb.workflows.recordings import actions
 from coweb.workflows.recordings.moving import move
 from estimation.formats import FORMATS
@@ -72,6 +73,7 @@ def edit(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     form = RecordingForm(posted(request), recording)
     if form.is_valid():
         actions.rename(recording, form.cleaned_data["title"], by=user_of(request))
+        set_condition(recording, form.cleaned_data["condition"], by=user_of(request))
         move(recording, form.cleaned_data["subject"], by=user_of(request))
         return redirect("channels", recording.pk)
     context = {"form": form, "title": "Rename or move the recording", "back": recording.get_absolute_url()}

@@ -1,5 +1,4 @@
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -10,19 +9,15 @@ from django.views.decorators.http import require_safe
 from coweb.pages.downloads import requested_export
 from coweb.pages.recordings.choosing import not_analysed
 from coweb.pages.responses.state import Menus, options_in
+from coweb.pages.responses.subviews import opened
 from coweb.pages.sharing.middleware import open_to_link_holders
 from coweb.records.analyses.current import analyses_in
 from coweb.records.analyses.models import Analysis
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing.access import get_results
 from coweb.records.studies.models import Study
-from coweb.results.declarations import in_section
-from coweb.results.responses.captions import Captions
-from coweb.results.responses.figures import dose_plots, period_plots
 from coweb.results.responses.results import responses_of
-from coweb.results.responses.tables import TABLES, tables_of
-
-_SECTIONS = {"periods": period_plots, "doses": dose_plots}
+from coweb.results.responses.tables import tables_of
 
 
 @open_to_link_holders
@@ -49,16 +44,5 @@ def _page(
         return export
     context |= {"study": study, "responses": responses, "menus": Menus(responses)}
     if not responses.problem:
-        sections = [
-            (
-                name,
-                responses.keep(("plots", name), partial(draw, responses)),
-                tables_of(responses, in_section(TABLES, name)),
-            )
-            for name, draw in _SECTIONS.items()
-        ]
-        # In a study of drugs, the only period is often the baseline, and the steps come first.
-        if responses.periods["condition"].nunique() < 2:
-            sections.reverse()
-        context |= {"sections": sections, "captions": Captions(responses)}
+        context |= opened(responses, request.GET.get("view", ""))
     return render(request, template, context)

@@ -35,5 +35,18 @@ class SubjectForm(EditForm):
 
     class Meta:
         model = Subject
-        fields = ("code", "species", "sex", "age_years", "weight_kg", "height_cm", "group")
-        help_texts = {"age_years": "Modelflow needs age and sex.", "weight_kg": "For cardiac index."}
+        fields = (
+            "code",
+            "species",
+            "sex",
+            "age_years",
+            "weight_kg",
+            "height_cm",
+            "group",
+            "left_out_because",
+        )
+        help_texts = {
+            "age_years": "Modelflow needs age and sex.",
+            "weight_kg": "For cardiac index.",
+            "left_out_because": "A reason leaves it out of the study's results, which give the reason.",
+        }

@@ -12,6 +12,7 @@ from coweb.records.labs.models import Lab, User
 from estimation.species import HEAVIEST_KG, HEAVIEST_RODENT_KG, SHORTEST_CM, SPECIES, TALLEST_CM
 
 Row = TypeVar("Row", bound=models.Model)
+LONGEST_LEVEL = 60  # of a factor, and its name
 
 
 class OutOfBin(models.Manager[Row]):
@@ -24,6 +25,13 @@ class OutOfBin(models.Manager[Row]):
 
 def species_choices() -> list[tuple[str, str]]:
     return [(name, species.title) for name, species in SPECIES.items()]
+
+
+def factor_name(name: str) -> None:
+    if not 0 < len(name) <= LONGEST_LEVEL:
+        raise ValidationError(f"Give a factor a name of 1 to {LONGEST_LEVEL} characters.")
+    if name.casefold() in ("group", "sex", "none"):
+        raise ValidationError(f"“{name}” has a meaning already. Give the factor another name.")
 
 
 class Study(Authored, Editable):
@@ -122,6 +130,11 @@ class Subject(Authored, Editable):
             raise ValidationError({"weight_kg": f"That is too heavy for this species. Give kg: {in_kg}."})
         if self.height_cm and not SHORTEST_CM <= self.height_cm <= TALLEST_CM:
             raise ValidationError({"height_cm": "Give the height in cm, such as 175."})
+        try:
+            for name in self.factors:
+                factor_name(name)
+        except ValidationError as error:
+            raise ValidationError({"factors": error}) from error
 
     @property
     def is_rodent(self) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 
+from estimation.experiments.procedures import CITATIONS
 from estimation.methods import METHODS, Method
 
 _OTHERS = (
@@ -42,6 +43,6 @@ def source_of(method: Method) -> str:
 
 def cited_in(text: str) -> list[str]:
     works = dict[str, str]()
-    for citation in (*(method.citation for method in METHODS.values()), *_OTHERS):
+    for citation in (*(method.citation for method in METHODS.values()), *_OTHERS, *CITATIONS.values()):
         works.setdefault(_label(citation), citation)
     return [works[label] for label in sorted(works) if label and label in text]

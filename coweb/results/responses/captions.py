@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from coweb.display.phrases import counted
 from coweb.results.estimates import Scale
 from coweb.results.labels import label_of, labelled
 from coweb.results.references import SOURCES
@@ -71,6 +72,29 @@ class Captions:
         """What a reader must know before trusting the figures."""
         return self._responses.keep("cautions", lambda: list(self._cautions()))
 
+    @property
+    def gaps(self) -> list[str]:
+        """How many recordings count only in part, or not at all."""
+        responses = self._responses
+        counts = {
+            "without flow on this scale, where only heart rate and pressures count": len(
+                responses.without_flow
+            ),
+            "left out": len(responses.left_out),
+        }
+        return [f"{counted(count, 'recording')} {what}." for what, count in counts.items() if count]
+
+    @property
+    def of_scale(self) -> list[str]:
+        """What the flows are not, unless they are calibrated."""
+        if self._options.scale == Scale.UNCALIBRATED:
+            return ["Flows are on the method's own scale, which can be far off for any one subject."]
+        if self._options.scale == Scale.RELATIVE and len(self._responses.choices["scale"]) == 1:
+            return [
+                "Flow and resistance can be given only as percent of baseline: this method is not calibrated."
+            ]
+        return []
+
     def _cautions(self) -> Iterator[str]:
         spans, means, analyses = self._responses.spans, self._responses.means, self._responses.analyses
         rates = means[means["quantity"] == "hr"]
@@ -79,7 +103,7 @@ class Captions:
             yield "Visits are pooled: a subject's values in a condition are averaged over them."
         control = analyses[0].study.control_condition
         if control and not options.baseline and not study_control(scope, options):
-            yield f"The study's control, “{control}”, is not among these conditions, so is not their baseline."
+            yield f"The study's control, “{control}”, is not among these conditions, so is not used."
         if empty := int((spans["beats"] == 0).sum()):
             lack = "no run of 10 usable beats" if self._options.window == "runs" else "no usable beat"
             yield f"Periods or steps with {lack}, which are left empty: {empty} of {len(spans)}."

@@ -14,8 +14,8 @@ from coweb.results.estimates import Scale
 from coweb.results.references import SOURCES, sources_of
 from coweb.results.responses.means import conditions_by_key, protocols_in, study_control
 from coweb.results.responses.measures import measures_in, offered_measures
-from coweb.results.responses.options import CONTROLS, EACH_WHOLE, NONE, WINDOWS, Options
-from coweb.results.responses.visits import steps_under
+from coweb.results.responses.options import CONTROLS, EACH_WHOLE, NONE, TESTS, WINDOWS, Options
+from coweb.results.responses.visits import drugs_under, steps_under
 from estimation.methods import METHODS
 
 
@@ -106,6 +106,19 @@ def _baseline(scope: Scope, options: Options) -> Offer:
     return {"": default, **{name: name for name in names}} if names else {}, ""
 
 
+def _drug(scope: Scope, options: Options) -> Offer:
+    """In a study of drugs, the only period is often the baseline, and the first drug is then the default."""
+    conditions, drugs = conditions_by_key(scope, options), drugs_under(scope.recordings, options.visit)
+    offered = {NONE: "Conditions"} if len(conditions) > 1 or not drugs else {}
+    offered |= {key: f"Doses of {key}" for key in drugs}
+    return offered, next(iter(offered))
+
+
+def _tests(scope: Scope, options: Options) -> Offer:
+    has_several = len({each.subject_id for each in scope.recordings}) > 1
+    return (TESTS, "means") if has_several else ({NONE: TESTS[NONE]}, NONE)
+
+
 def _control(scope: Scope, options: Options) -> Offer:
     """By default a recording's own baseline period if it has one, whatever the other recordings have."""
     found = protocols_in(scope, options).items()
@@ -126,6 +139,8 @@ _OFFERS: dict[str, Callable[[Scope, Options], Offer]] = {
     "quantity": _quantity,
     "show": _show,
     "by": _by,
+    "drug": _drug,
+    "tests": _tests,
     "baseline": _baseline,
     "control": _control,
     "window": lambda scope, options: (WINDOWS, "whole"),

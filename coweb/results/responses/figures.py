@@ -1,65 +1,97 @@
 """The plots of responses."""
 
+from dataclasses import replace
+from itertools import product
+
 import pandas as pd
 
 from coweb.display.charts.figure import ACCENT, INK, PALETTE, drug_colour
 from coweb.display.charts.plot import Plot
 from coweb.display.charts.points import Wording
-from coweb.display.charts.responses import Curve, across_periods, against_dose
+from coweb.display.charts.responses import Curve, across_periods, against_dose, dots
 from coweb.results.responses.captions import MOST_SUBJECTS_DRAWN, Captions
+from coweb.results.responses.marks import contrast_marks, trend_marks
 from coweb.results.responses.measures import Measure
 from coweb.results.responses.options import NONE
 from coweb.results.responses.results import Responses
+from coweb.results.responses.series import Series, chosen_series, series_in
 from coweb.results.responses.summaries import rows_of, summary
 from estimation.methods import METHODS
 
 MOST_DRUGS_DRAWN = 12
 
 
+def main_plots(responses: Responses) -> list[Plot]:
+    """The one plot of the chosen quantity and series, if it has one."""
+    return _plots(responses, [chosen_series(responses)], responses.shown[:1])
+
+
 def period_plots(responses: Responses) -> list[Plot]:
-    """One for each measure on show that has a value. A single period makes no plot."""
-    plots = []
-    for measure in [] if responses.problem else responses.shown:
-        rows = rows_of(responses, False, responses.with_beside(measure))
-        if rows[responses.column_for(measure)].isna().all() or rows["place"].nunique() < 2:
-            continue
-        places = rows.drop_duplicates("place").sort_values("place").set_index("condition")["place"]
-        found = summary(rows, False, responses.column_for(measure))
-        colour = METHODS[measure.side].colour if measure.side in METHODS else ACCENT
-        curves = _curves(responses, measure, found.assign(x=found["condition"].map(places)), colour)
-        each = _each_subject(responses, measure, rows.assign(x=rows["place"]))
-        figure = across_periods(curves, each, places.index.tolist(), *_scale(responses, measure))
-        plots.append(Plot(Captions(responses).titled(f"{measure.quantity.title} by period"), figure))
-    return plots
+    """One for each measure on show that has a value."""
+    found = [] if responses.problem else [each for each in series_in(responses).values() if not each.drug]
+    return _plots(responses, found, responses.shown) if found else []
 
 
 def dose_plots(responses: Responses) -> list[Plot]:
     """For each drug, one for each measure on show that has a value."""
-    if responses.problem:
-        return []
-    drugs = responses.steps[["drug", "dose_unit"]].drop_duplicates().head(MOST_DRUGS_DRAWN)
-    plots = {drug: list[Plot]() for drug in drugs.itertuples(index=False, name=None)}
-    for measure in responses.shown if plots else []:
-        column, steps = (
-            responses.column_for(measure),
-            rows_of(responses, True, responses.with_beside(measure)),
-        )
-        summaries = summary(steps, True, column)
-        for drug, unit in plots:
-            rows, found = (
-                each[(each["drug"] == drug) & (each["dose_unit"] == unit)] for each in (steps, summaries)
+    found = [] if responses.problem else [each for each in series_in(responses).values() if each.drug]
+    return _plots(responses, found[:MOST_DRUGS_DRAWN], responses.shown) if found else []
+
+
+def _plots(responses: Responses, every: list[Series], measures: list[Measure]) -> list[Plot]:
+    """The first has the key to them all."""
+    plots = list[Plot]()
+    for series, measure in product(every, measures):
+        if series.of(measure.key)[responses.column_for(measure)].isna().all():
+            continue
+        draw = _by_dose if series.drug else _by_condition if series.is_within_subjects else _as_dots
+        if plot := draw(responses, series, measure):
+            plots.append(
+                replace(plot, title=Captions(responses).titled(plot.title), note=plot.note * (not plots))
             )
-            if rows[column].isna().all():
-                continue
-            curves = _curves(responses, measure, found.assign(x=found["dose"]), drug_colour(drug))
-            each = _each_subject(responses, measure, rows.assign(x=rows["dose"]))
-            figure = against_dose(
-                curves, each, f"{drug} ({unit})" if unit else drug, *_scale(responses, measure)
-            )
-            plots[drug, unit].append(
-                Plot(Captions(responses).titled(f"{measure.quantity.title} under {drug}"), figure)
-            )
-    return [plot for of_one_drug in plots.values() for plot in of_one_drug]
+    return plots
+
+
+def _by_condition(responses: Responses, series: Series, measure: Measure) -> Plot:
+    rows, names = rows_of(responses, False, responses.with_beside(measure)), series.conditions
+    found = summary(rows, False, responses.column_for(measure))
+    colour = METHODS[measure.side].colour if measure.side in METHODS else ACCENT
+    curves = _curves(responses, measure, found.assign(x=found["condition"].map(names.index)), colour)
+    each = _each_subject(responses, measure, rows.assign(x=rows["place"]))
+    marks = contrast_marks(responses, series, measure, names)
+    figure = across_periods(curves, each, names, *_scale(responses, measure), marks)
+    return Plot(f"{measure.quantity.title} by condition", figure, note=Captions(responses).key_to_plots)
+
+
+def _as_dots(responses: Responses, series: Series, measure: Measure) -> Plot | None:
+    """Where each subject has one value. There must be two groups or conditions to set side by side."""
+    rows, column = rows_of(responses, False, [measure]), responses.column_for(measure)
+    is_by_group = len(series.conditions) == 1
+    if not is_by_group and rows["group"].any():
+        return _by_condition(responses, series, measure)
+    across = "group" if is_by_group else "condition"
+    names = rows["group"].unique().tolist() if is_by_group else series.conditions
+    if len(names) < 2 or measure.is_relative:
+        return None
+    found = summary(rows, False, column).rename(columns=lambda name: name.removeprefix(f"{column}_"))
+    means = Curve("Mean", INK, found.assign(x=found[across].map(names.index)))
+    each = rows.assign(x=rows[across].map(names.index)).groupby(["subject", "x"])[column].mean()
+    marks = contrast_marks(responses, series, measure, names)
+    figure = dots(means, each.reset_index(name="value"), names, _scale(responses, measure)[0], marks)
+    note = "Dots are single subjects, and bars their mean with its 95% interval."
+    return Plot(f"{measure.quantity.title} by {across}", figure, note=note)
+
+
+def _by_dose(responses: Responses, series: Series, measure: Measure) -> Plot:
+    drug, unit = series.drug, series.dose_unit
+    rows = rows_of(responses, True, responses.with_beside(measure))
+    rows = rows[(rows["drug"] == drug) & (rows["dose_unit"] == unit)]
+    found = summary(rows, True, responses.column_for(measure))
+    curves = _curves(responses, measure, found.assign(x=found["dose"]), drug_colour(drug))
+    each = _each_subject(responses, measure, rows.assign(x=rows["dose"]))
+    title, marks = f"{drug} ({unit})" if unit else drug, trend_marks(responses, series, measure)
+    figure = against_dose(curves, each, title, *_scale(responses, measure), marks)
+    return Plot(f"{measure.quantity.title} under {drug}", figure, note=Captions(responses).key_to_plots)
 
 
 def _scale(responses: Responses, measure: Measure) -> tuple[Wording, float | None]:

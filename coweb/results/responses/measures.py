@@ -34,6 +34,10 @@ class Measure:
         return self.side_title if self.is_beside or not self.side else "Estimate"
 
     @property
+    def short(self) -> str:
+        return f"{self.quantity.short}: {self.role}" if self.is_beside else self.quantity.short
+
+    @property
     def title(self) -> str:
         return f"{self.quantity.title}: {self.role}" if self.side else self.quantity.title
 

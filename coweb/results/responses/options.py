@@ -8,6 +8,8 @@ from estimation.quantities import FLOWS, MEASURED
 
 NONE = "none"
 TOGETHER, EACH_WHOLE = "all-together", "each-whole"  # in place of one visit
+RANKS = "ranks"
+TESTS = {"means": "Of means", RANKS: "Of ranks", NONE: "None"}
 WINDOWS = {
     "whole": "The whole",
     "last_half": "The second half",
@@ -31,27 +33,34 @@ class Options:
     scale: Annotated[str, Option(
         "Scale", "calibrated, uncalibrated (the method's own) or relative (percent of baseline).",
         is_main=False)] = ""
-    site: Annotated[str, Option("Site", "Such as radial; or any, for one of each recording.")] = ""
+    site: Annotated[str, Option(
+        "Site", "Such as radial; or any, for one of each recording.", is_main=False)] = ""
     beside: Annotated[str, Option(
         "Beside it", "A source of references or a second method to report too, or none.", is_main=False)] = ""
     visit: Annotated[str, Option(
         "Visit",
         "Where recordings have both a condition and periods or steps: the condition of those that count; "
         f"{TOGETHER}; or {EACH_WHOLE}, to compare the recordings themselves.")] = ""
+    drug: Annotated[str, Option(
+        "Across", "The drug whose doses the table summary holds, or none for the other conditions.")] = ""
     quantity: Annotated[str, Option(
         "Quantity", f"What changes and groups are given for: {', '.join([*FLOWS, 'ci', *MEASURED])}.")] = ""
     show: Annotated[str, Option(
-        "Plot", "What the plots and the table subjects hold: value, change or change_pct.")] = ""
-    by: Annotated[str, Option("Compare by", "What makes the groups: group, sex, a further factor, or none.")] = ""
+        "Plot",
+        "What the plots and the table subjects hold: value, change or change_pct. With change_pct, that is "
+        "also what is tested.")] = ""
+    by: Annotated[str, Option(
+        "Compare by", "What makes the groups: group, sex, a further factor, or none.")] = ""
+    tests: Annotated[str, Option("Tests", "means, ranks or none. The design picks the test.")] = ""
     baseline: Annotated[str, Option(
         "Baseline",
-        "A condition's name. By default the study's control, the first period of the kind baseline, "
-        "or else the first condition.",
-        is_main=False)] = ""
+        "A condition's name. By default the study's control, the first period of the kind baseline, or else "
+        "the first condition.", is_main=False)] = ""
     control: Annotated[str, Option(
         "Steps against",
         "What an infusion step is set against: baseline, the minute before, or either: the first of the two "
         "that a recording has.", is_main=False)] = ""
     window: Annotated[str, Option(
-        "Average over", f"The part of a period or step that is averaged: {', '.join(WINDOWS)}.")] = ""
+        "Average over", f"The part of a period or step that is averaged: {', '.join(WINDOWS)}.",
+        is_main=False)] = ""
 # fmt: on

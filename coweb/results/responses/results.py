@@ -1,6 +1,7 @@
 """From analyses and options to responses. Pages, reports and the API all start at `responses_of`."""
 
 from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
 from functools import cached_property
 
 import pandas as pd
@@ -67,7 +68,8 @@ class Responses:
         if not self._timed:
             return Means()
         site_title = self.choices["site"][self.options.site]
-        return self.keep("means", lambda: means_in(self.scope, self.options, self.measures, site_title))
+        key = ("means", replace(self.options, drug="", show="", tests=""))  # none of these moves a mean
+        return self._keeper(key, lambda: means_in(self.scope, self.options, self.measures, site_title))
 
     @cached_property
     def analyses(self) -> list[Analysis]:

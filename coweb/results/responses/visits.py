@@ -1,7 +1,7 @@
 """Which recordings count. A visit is the condition of a recording that has periods or steps of its own."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 
 from coweb.records.recordings.models import Recording
 from coweb.results.declarations import Offer
@@ -52,6 +52,18 @@ def conditions_under(recording: Recording, visit: str) -> list[Span]:
 
 def steps_under(recording: Recording, visit: str) -> list[Span]:
     return [] if visit == EACH_WHOLE else steps_of(recording)
+
+
+def drugs_under(recordings: Iterable[Recording], visit: str) -> dict[str, tuple[str, str]]:
+    """Each drug and unit in lower case, by a name that has the unit only where it has several."""
+    spelt = dict[tuple[str, str], Span]()
+    for step in (step for recording in recordings for step in steps_under(recording, visit)):
+        spelt.setdefault((step.drug.casefold(), step.dose_unit.casefold()), step)
+    units = Counter(drug for drug, _ in spelt)
+    return {
+        step.drug if units[key[0]] == 1 and step.drug != NONE else f"{step.drug} ({step.dose_unit})": key
+        for key, step in spelt.items()
+    }
 
 
 def _has_groups(recordings: Sequence[Recording]) -> bool:

@@ -140,7 +140,7 @@ def test_a_study_has_one_default_method(study, owner, api, as_owner, method):
 def test_the_api_has_the_tables_of_the_responses_page(study, owner, api, as_owner):
     for code in ("V1", "V2"):
         infuse(volunteer(study, owner, code, RISING), 120)
-    for key in responses_tables.TABLES:
+    for key in responses_tables.TABLES.keys() - {"summary", "trends", "group_contrasts"}:
         saved = page(as_owner, "study_responses", study, method="hill", export=key).getvalue()
         numbers = pd.read_csv(io.BytesIO(saved)).select_dtypes("number").iloc[:, -1]
         given = items(api, study, f"responses/{key}?method=hill").select_dtypes("number").iloc[:, -1]

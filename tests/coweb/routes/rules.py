@@ -67,6 +67,7 @@ RULES = {
     "import_study": {GET: ANY_EDITOR, POST: ANY_EDITOR},
     "study": {GET: RESULTS},
     "edit_study": {GET: EDIT, POST: EDIT},
+    "design": {GET: EDIT, POST: EDIT},
     "new_subject": {GET: EDIT, POST: EDIT},
     "subject": {GET: EDIT, POST: EDIT},
     "export_study": {GET: EDIT, POST: EDIT},

@@ -1,6 +1,6 @@
 """Responses to periods and infusion steps."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,10 +11,15 @@ from coweb.results.report.inputs import ReportInputs
 from coweb.results.report.part import Part
 from coweb.results.responses.captions import Captions
 from coweb.results.responses.figures import dose_plots, period_plots
+from coweb.results.responses.finding import finding_of
+from coweb.results.responses.measures import Measure
 from coweb.results.responses.results import Responses
+from coweb.results.responses.series import Series, series_in
 from coweb.results.responses.tables import tables_of
+from coweb.results.responses.testing import comparison_of, trend_of
 
 _MOST_NAMED = 8
+_TESTS = ("summary", "contrasts", "trends", "group_contrasts")
 _SPARE_COLUMNS = ("value_low", "value_high", "change_pct_low", "change_pct_high")
 _WINDOWS = {
     "whole": "all usable beats of",
@@ -44,17 +49,42 @@ def part(inputs: ReportInputs) -> Part | None:
         for reason, count in reasons.items()
     ]
     doses, captions = dose_plots(responses), Captions(responses)
-    periods = [replace(plot, note=captions.key_to_plots) for plot in period_plots(responses)]
-    rows = [[plot] for plot in periods] + [doses[first : first + 2] for first in range(0, len(doses), 2)]
-    tables = tables_of(responses, keys)
+    rows = [[plot] for plot in period_plots(responses)]
+    rows += [doses[first : first + 2] for first in range(0, len(doses), 2)]
+    tested = _tested(responses)
+    findings = [finding_of(responses, *each) for each in tested]
+    tables = tables_of(responses, [*(_TESTS if tested else ()), *keys])
     return Part(
         "Responses",
-        list(_method(responses, tables)),
-        [captions.key_to_plots] if doses and not periods else [],
-        [*captions.cautions, *gaps],
+        [*_method(responses, tables), *_tests(responses, tested)],
+        [
+            *(each.sentence for each in findings),
+            *dict.fromkeys(each.caveat for each in findings if each.caveat),
+        ],
+        [*captions.cautions, *dict.fromkeys(note for each in findings for note in each.notes), *gaps],
         rows,
         [_for_paper(table) for table in tables],
     )
+
+
+def _tested(responses: Responses) -> list[tuple[Series, Measure]]:
+    """The chosen quantity in each series that has something to compare."""
+    measure, every = responses.shown[0], series_in(responses).values()
+    compared = [each for each in every if len(each.conditions) > 1] or every
+    return [(each, measure) for each in compared if comparison_of(responses, each, measure)]
+
+
+def _tests(responses: Responses, tested: list[tuple[Series, Measure]]) -> Iterator[str]:
+    """Drugs that were tested alike are described together."""
+    alike = defaultdict[str, list[str]](list)
+    for series, measure in tested:
+        tests = (comparison_of(responses, series, measure), trend_of(responses, series, measure))
+        alike[" ".join(each.methods for each in tests if each and each.methods)].append(series.drug)
+    for text, drugs in alike.items():
+        if text:
+            yield f"For the doses of {listed(drugs)}: {text}" if all(drugs) else text
+    if any(alike) and responses.options.show == "change_pct":
+        yield "What was tested is each subject's change in percent."
 
 
 def _for_paper(table: Table) -> Table:
@@ -71,13 +101,15 @@ def _has_index(table: Table) -> bool:
 def _method(responses: Responses, tables: list[Table]) -> Iterator[str]:
     options, periods, steps = responses.options, responses.periods, responses.steps
     names, spans = periods.sort_values("place")["condition"].unique(), []
+    kind = "period" if responses.is_divided else "recording"
     if len(names):
         spans.append(
-            f"each period ({listed(names) if len(names) <= _MOST_NAMED else f'{len(names)} in all'})"
+            f"each {kind} ({listed(names) if len(names) <= _MOST_NAMED else f'{len(names)} in all'})"
         )
     if not steps.empty:
         spans.append(f"each infusion step of {listed(steps['drug'])}")
-    yield f"Values were averaged over {_WINDOWS[options.window]} {' and '.join(spans)}."
+    visit = Captions(responses).visit
+    yield f"Values were averaged over {_WINDOWS[options.window]} {' and '.join(spans)}.{visit}"
     if options.scale in _SCALES:
         yield _SCALES[Scale(options.scale)]
     if options.quantity == "ci" or any(map(_has_index, tables)):
@@ -88,7 +120,7 @@ def _method(responses: Responses, tables: list[Table]) -> Iterator[str]:
         )
     baseline = listed((f"“{name}”" for name in periods["condition"][periods["is_baseline"]]), "or")
     if len(names) > 1 and baseline:
-        yield f"A period's change was taken from the same subject's mean in {baseline}."
+        yield f"A {kind}'s change was taken from the same subject's mean in {baseline}."
     if not steps.empty:
         before = "the minute before the drug began"
         controls = {

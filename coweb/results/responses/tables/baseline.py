@@ -58,8 +58,6 @@ def at_baseline(responses: Responses) -> Table | None:
     notes = []
     if responses.options.by != NONE:
         wide["p_value"] = described["p_value"][described["kind"] == "total"]
-        columns.append(Column("p_value", "p", "", 3))
-        notes.append(
-            "p is from Welch's test between the groups, not adjusted; 0.000 stands for under 0.0005."
-        )
+        columns.append(Column.of_p("p_value", "p"))
+        notes.append("p is from Welch's test between the groups, not adjusted.")
     return table_of(responses, "baseline", "Subjects at baseline", columns, wide, *notes)

@@ -19,7 +19,16 @@ def table_of(
     if "dose" in rows:  # as text, since doses differ too much in size to share their decimals
         rows = rows.assign(rate=rows["dose"].map("{:g}".format, na_action="ignore"))
     captions = Captions(responses)
-    return Table(key, captions.titled(name), columns, rows, [captions.description, *notes], captions.label)
+    said = [captions.description, *notes]
+    return Table(key, captions.titled(name), columns, rows, said, captions.label, hides_empty_columns=True)
+
+
+def interval(prefix: str, title: str, unit: str, decimals: int) -> list[Column]:
+    """The two ends, which a page shows in one cell."""
+    return [
+        Column(f"{prefix}low", f"{title}, low", unit, decimals, up_to=f"{prefix}high"),
+        Column(f"{prefix}high", f"{title}, high", unit, decimals),
+    ]
 
 
 def baseline_note(responses: Responses, of_steps: bool) -> str:

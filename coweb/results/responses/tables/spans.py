@@ -1,7 +1,6 @@
 """The means of each period and infusion step."""
 
 from coweb.display.tables import Column, Table
-from coweb.results.responses.measures import Measure
 from coweb.results.responses.results import Responses
 from coweb.results.responses.tables.layout import PERIOD, STEP, baseline_note, group_columns, table_of
 
@@ -11,12 +10,6 @@ def _who(responses: Responses) -> list[Column]:
     subject = [Column("subject", "Subject"), *group_columns(responses)] if responses.subject_count > 1 else []
     has_several = len(responses.analyses) > responses.subject_count
     return subject + ([Column("recording", "Recording")] if has_several else [])
-
-
-def _short(measure: Measure) -> str:
-    if not measure.is_beside:
-        return measure.quantity.short
-    return f"{measure.quantity.short}: {measure.role}"
 
 
 def each_span(responses: Responses, of_steps: bool) -> Table | None:
@@ -38,13 +31,17 @@ def each_span(responses: Responses, of_steps: bool) -> Table | None:
         Column("start_s", "From", "s", 0),
         Column("end_s", "To", "s", 0),
         Column("beats", "Usable beats", "", 0),
-        *(Column(each.key, _short(each), each.quantity.unit, each.quantity.decimals) for each in measures),
+        *(Column(each.key, each.short, each.quantity.unit, each.quantity.decimals) for each in measures),
     ]
     change = f"Change in {chosen.quantity.short}"
     if not chosen.is_relative:
         columns.append(Column("change", change, chosen.quantity.unit, chosen.quantity.decimals))
     columns.append(Column("change_pct", change, "%", 1))
-    key, name = ("steps", "infusion step") if of_steps else ("periods", "period")
+    key, name = (
+        ("steps", "infusion step")
+        if of_steps
+        else ("periods", "period" if responses.is_divided else "recording")
+    )
     return table_of(
         responses, key, f"Means for each {name}", columns, rows, baseline_note(responses, of_steps)
     )

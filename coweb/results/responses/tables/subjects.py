@@ -3,7 +3,14 @@
 from coweb.display.tables import Column, Table
 from coweb.results.responses.results import Responses
 from coweb.results.responses.summaries import rows_of, summary
-from coweb.results.responses.tables.layout import PERIOD, STEP, baseline_note, group_columns, table_of
+from coweb.results.responses.tables.layout import (
+    PERIOD,
+    STEP,
+    baseline_note,
+    group_columns,
+    interval,
+    table_of,
+)
 
 _ONCE = "Each subject counts once. Intervals are 95% t intervals over subjects."
 
@@ -27,21 +34,17 @@ def group_table(responses: Responses, of_steps: bool, place: int) -> Table | Non
         Column("value_subjects", "Subjects", "", 0),
         Column("value_mean", "Mean", unit, decimals),
         Column("value_sd", "SD", unit, decimals),
-        *_interval("value", "Mean", unit, decimals),
+        *interval("value_", "Mean", unit, decimals),
     ]
     if not measure.is_relative:
         columns += [
             Column("change_mean", "Change", unit, decimals),
-            *_interval("change", "Change", unit, decimals),
+            *interval("change_", "Change", unit, decimals),
         ]
-        columns += [Column("change_pct_mean", "Change", "%", 1), *_interval("change_pct", "Change", "%", 1)]
+        columns += [Column("change_pct_mean", "Change", "%", 1), *interval("change_pct_", "Change", "%", 1)]
     key = ("doses" if of_steps else "groups") + ("_tpr" if place else "")
     name = f"{measure.quantity.title} over subjects, by {'dose' if of_steps else 'period'}"
     return table_of(responses, key, name, columns, rows, baseline_note(responses, of_steps), _ONCE)
-
-
-def _interval(column: str, title: str, unit: str, decimals: int) -> list[Column]:
-    return [Column(f"{column}_{edge}", f"{title}, {edge}", unit, decimals) for edge in ("low", "high")]
 
 
 def by_subject(responses: Responses) -> Table | None:

@@ -8,6 +8,7 @@ from django.urls import reverse
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
+from coweb.pages.responses.subviews import SUBVIEWS
 from coweb.records.annotations.models import Infusion, Period
 from coweb.results.responses.tables import TABLES
 from tests.coweb.results.responses.volunteers import volunteer
@@ -20,6 +21,7 @@ def address(study, **query):
 def test_every_table_is_a_csv_and_an_excel_file(as_owner, cohort):
     for period in Period.objects.filter(name="Standing"):
         Infusion.objects.create(recording=period.recording, drug="=dobutamine", rate=5, start_s=60, end_s=120)
+        Infusion.objects.create(recording=period.recording, drug="=dobutamine", rate=9, start_s=120)
     files = {}
     for key in TABLES:
         text, book = (
@@ -82,15 +84,17 @@ def test_users_text_stays_text(as_owner, study, owner):
         volunteer(study, owner, code, [(40, 60), (40, 90)], protocol, group=f"{code}<u>")
     page = as_owner.get(address(study))
     assert not any(tag in page.text for tag in ("<b>Rest", "<i>", "<u>", "</script>%"))
-    ticks = page.context["sections"][0][1][0].figure["layout"]["xaxis"]["ticktext"]
+    ticks = page.context["plots"][0].figure["layout"]["xaxis"]["ticktext"]
     assert ticks[0] == "&lt;b&gt;Rest&lt;/b&gt;"
 
 
 def test_a_simulated_study_says_so_in_every_table_and_figure(as_owner, cohort):
     cohort.is_simulated = True
     cohort.save()
-    _, plots, tables = as_owner.get(address(cohort)).context["sections"][0]
-    assert plots and all(each.title.endswith("(simulated)") for each in [*plots, *tables])
+    for view in SUBVIEWS:
+        context = as_owner.get(address(cohort, view=view)).context
+        shown = [*context["plots"], *context["tables"]]
+        assert shown and all(each.title.endswith("(simulated)") for each in shown)
 
 
 def test_only_the_lab_sees_responses(as_user, viewer, outsider, study, rested):

@@ -4,6 +4,7 @@ from pytest import approx
 
 from coweb.records.analyses.current import analyses_in
 from coweb.records.annotations.models import Period
+from coweb.records.recordings.models import Recording
 from coweb.records.studies.models import Study, Subject
 from coweb.results.estimates import estimates_of
 from coweb.results.responses.captions import Captions
@@ -38,10 +39,15 @@ def test_whole_recordings_follow_the_studys_order_and_control(files):
 
 
 def test_without_a_control_the_first_in_order_stands_in_and_is_named(files):
-    Study.objects.update(condition_order=["resting"], control_condition="Sham")
+    Study.objects.update(condition_order=["still"], control_condition="Sham")
+    Recording.objects.filter(condition="resting").update(condition="still")
     assert column(rows(files, "periods", quantity="hr"), "change") == approx([0, 60, 30])
     absent, assumed = Captions(found(files)).cautions
-    assert "“Sham”" in absent and "“resting”" in assumed
+    assert "“Sham”" in absent and "“still”" in assumed
+
+
+def test_a_recording_at_rest_is_the_baseline_by_its_name(files):
+    assert column(rows(files, "periods", quantity="hr"), "change") == approx([60, 30, 0])
 
 
 def test_the_control_is_the_baseline_of_trends_too(study, rested):
