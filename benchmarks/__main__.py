@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from importlib import import_module
 
-PARTS = ("analysis", "ecg", "text_reading", "long_job", "pages", "study")
+PARTS = ("analysis", "ecg", "text_reading", "long_job", "pages", "study", "responses")
 
 parser = ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
