@@ -36,7 +36,7 @@ def upload(page, files, species=None):
 
 def add(page, count):
     page.get_by_role("button", name=f"Add {count} recordings").click()
-    expect(page.locator("#subjects .badge.done")).to_have_count(count, timeout=PATIENCE_MS)
+    expect(page.locator("#subjects .badge", has_text="Analysed")).to_have_count(count, timeout=PATIENCE_MS)
     page.get_by_role("link", name="Responses", exact=True).click()
 
 
@@ -79,11 +79,17 @@ def test_rest_exercise_and_pacing_come_in_the_order_chosen(page, reference_data)
 def test_each_column_is_a_rat_and_each_file_a_group(page, reference_data):
     files = sorted((reference_data / "rats").glob("*.txt"))
     upload(page, files, "rat")
-    for _ in range(4):
-        question = page.locator("form:has([name=answer]), form:has([name^=answer])").first
-        expect(question.or_(page.get_by_role("button", name="Add 15 recordings")).first).to_be_visible(timeout=30000)
-        page.screenshot(path=f"/tmp/w/design-shots/rats{_}.png", full_page=True)  # SHOT
-        break
+    add_all = page.get_by_role("button", name="Add 15 recordings")
+    question = page.locator("form:has([name=answer])").first
+    expect(question).to_be_visible()
+    while question.is_visible():  # the rate of sampling, and what the columns are
+        if question.get_by_role("textbox").count():
+            question.get_by_role("textbox").fill("100")
+        else:
+            question.get_by_label("animal").first.check()
+        with page.expect_navigation():
+            question.get_by_role("button").click()
+        expect(question.or_(add_all).first).to_be_visible()
     add(page, 15)
     figure, table = result(page)
     assert table[0][1:3] == ["SSBN13 LS", "SS HS"]
