@@ -9,3 +9,10 @@ document.addEventListener("click", ({ target }) => {
   const name = item.querySelector("[name=order]").value;
   document.getElementById("moved").textContent = `${name} is number ${items.indexOf(item) + 1} of ${items.length}.`;
 });
+
+// A large study has more cells than a server takes in one request, so only those that were changed are sent.
+document.querySelector("form.design").addEventListener("formdata", ({ formData }) => {
+  for (const [name, value] of Object.entries(JSON.parse(formData.get("shown")))) {
+    if (formData.get(name) === value) formData.delete(name);
+  }
+});

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from math import isinf
 
 import pandas as pd
 
@@ -89,6 +90,8 @@ def _subject_baselines(recordings: Sequence[Periods], name: str) -> list[Periods
     has_marked, found = any(map(_has_marked, recordings)), list[Periods]()
     for periods in recordings:
         borrows = not _has_marked(periods) and (has_marked or (len(periods) == 1 and any(found)))
+        # Of whole recordings named "rest 1" and "rest 2", only the first is the baseline.
+        borrows |= any(found) and any(isinf(each.end_s) for each in periods)
         own = None if borrows else baseline_of(periods)
         found.append([own.span] if own and own.span else [])
     return found

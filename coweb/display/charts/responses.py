@@ -11,6 +11,7 @@ import pandas as pd
 from coweb.display.charts.figure import INK, MUTED, PALETTE, Figure, Trace, axis, label, values
 from coweb.display.charts.points import Wording, remark, stamped
 
+FEWEST_FOR_BARS = 3  # the interval of two subjects is so wide that it would flatten the plot
 _MOST_LEVEL_NAMES = 7  # more periods than this have their names slanted
 _LONGEST_NAME = 28
 _WIDEST_LINEAR = 30  # the ratio of doses beyond which the low ones would crowd together
@@ -42,7 +43,7 @@ def across_periods(
     marks: Marks,
 ) -> Figure:
     """`x` is a place among `names`. `each` has the subject, x and value of the thin lines behind."""
-    height = 340 if len(names) <= _MOST_LEVEL_NAMES else 400
+    height = 320 if len(names) <= _MOST_LEVEL_NAMES else 400
     return _marked(
         _drawn(curves, each, dict(enumerate(names)), wording, level, _named_axis(names), height), marks
     )
@@ -71,14 +72,14 @@ def dots(means: Curve, each: pd.DataFrame, names: Sequence[str], wording: Wordin
     traces.append(_curve(means, 0.06, dict(enumerate(names)), wording) | {"mode": "markers", "marker": bar})
     yaxis = axis(f"{wording.quantity} ({wording.unit})")
     return _marked(
-        stamped(traces, wording.stamp, 340, xaxis=_named_axis(names), yaxis=yaxis, showlegend=False), marks
+        stamped(traces, wording.stamp, 320, xaxis=_named_axis(names), yaxis=yaxis, showlegend=False), marks
     )
 
 
 def _named_axis(names: Sequence[str]) -> dict[str, Any]:
     is_level = len(names) <= _MOST_LEVEL_NAMES
     short = [name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…" for name in names]
-    width = max(11, 60 // len(names))
+    width = max(11, 72 // len(names))
     return axis(
         tickvals=list(range(len(names))),
         ticktext=[
@@ -94,7 +95,7 @@ def _marked(drawn: Figure, marks: Marks) -> Figure:
     """The tests take a band above the points, and the lines under the axis."""
     layout = drawn["layout"]
     if marks.above:
-        layout["yaxis"]["domain"] = [0, 0.8]
+        layout["yaxis"]["domain"] = [0, 0.78]
         style = {"xref": "x", "yanchor": "top", "align": "center", "font": {"size": 10.5}}
         above = [remark("<br>".join(map(label, lines)), x, 1, **style) for x, lines in marks.above.items()]
         layout["annotations"] = [*layout.get("annotations", []), *above]
@@ -148,10 +149,10 @@ def _drawn(
         wording.stamp,
         height + 18 * (len(curves) // 5),
         xaxis=xaxis,
-        yaxis=axis(f"{wording.quantity} ({wording.unit})"),
+        yaxis=axis(f"{wording.quantity} ({wording.unit})", exponentformat="none"),
         shapes=[] if level is None else [line | {"line": {"color": MUTED, "width": 1}}],
-        showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1.08, "yanchor": "bottom", "font": {"size": 11}},
+        showlegend=len(curves) > 1,
+        legend={"orientation": "h", "x": 0, "y": 1.06, "yanchor": "bottom", "font": {"size": 11}},
     )
 
 
@@ -171,7 +172,7 @@ def _subject(code: object, rows: pd.DataFrame, names: dict[Any, str], wording: W
 
 def _curve(curve: Curve, shift: float, names: dict[Any, str], wording: Wording) -> Trace:
     points, digits = curve.points, wording.decimals + 1
-    reach = values(points["high"] - points["mean"], digits)
+    reach = values((points["high"] - points["mean"]).where(points["subjects"] >= FEWEST_FOR_BARS), digits)
     return {
         "type": "scatter",
         "mode": "lines+markers",

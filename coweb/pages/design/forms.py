@@ -52,7 +52,9 @@ class DesignForm(forms.Form):
             self._add(f"{subject.pk}-new", f"New factor of {subject}", "", LONGEST_LEVEL)
             self._add(f"{subject.pk}", f"Why {subject} is left out", subject.left_out_because, 200)
         self.initial["shown"] = self.initial | {"order": [*self.conditions, *self.visits]}
-        if data is not None:  # a page that is refused keeps the order that the user made
+        self._sent = data or QueryDict()
+        if data is not None:  # a page that is refused keeps what the user did, and shows the rest as it is
+            self.data = self.initial | {"shown": None} | data.dict()
             for names in (self.conditions, self.visits):
                 names.sort(key=lambda name: place_in(data.getlist("order"), name))
 
@@ -80,12 +82,11 @@ class DesignForm(forms.Form):
         return (shown if isinstance(shown, dict) else self.initial["shown"]).get(name)
 
     def is_changed(self, name: str) -> bool:
-        return name in self.data and self.cleaned_data[name] != self._as_shown(name)
+        return name in self._sent and self.cleaned_data[name] != self._as_shown(name)
 
     @transaction.atomic
     def save(self, *, by: User) -> None:
-        given, data = self.cleaned_data, self.data
-        order = data.getlist("order") if isinstance(data, QueryDict) else []
+        given, order = self.cleaned_data, self._sent.getlist("order")
         if order and order != self._as_shown("order"):
             design.set_order(self.study, [*self.conditions, *self.visits], by=by)
         if self.is_changed("control"):

@@ -60,8 +60,9 @@ def opened(responses: Responses, asked: str) -> dict[str, Any]:
     key = asked if asked in offered else next(iter(offered))
     captions, own = Captions(responses), offered[key].context(responses)
     of_test = own["finding"].notes if "finding" in own else ()
+    of_scale = captions.of_scale if responses.shown[0].side else []
     return own | {
-        "cautions": [*captions.gaps, *captions.cautions, *of_test, *captions.of_scale],
+        "cautions": [*captions.gaps, *captions.cautions, *of_test, *of_scale],
         "view": key,
         "views": [(each, view.title, _anchors(each)) for each, view in offered.items()],
         "captions": captions,

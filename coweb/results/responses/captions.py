@@ -59,7 +59,7 @@ class Captions:
         options, count = self._options, self._responses.subject_count
         sentences = {
             "Points are means over the usable beats.": count == 1,
-            "Points are means over subjects, and bars their 95% intervals.": count > 1,
+            "Points are means over subjects, and bars their 95% intervals where n is 3 or more.": count > 1,
             "Thin lines are single subjects.": 1 < count <= MOST_SUBJECTS_DRAWN,
             "Calibration points are included, so likeness to the reference is no test of the method.": (
                 options.beside in SOURCES and options.scale == Scale.CALIBRATED

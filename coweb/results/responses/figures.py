@@ -78,7 +78,7 @@ def _as_dots(responses: Responses, series: Series, measure: Measure) -> Plot | N
     each = rows.assign(x=rows[across].map(names.index)).groupby(["subject", "x"])[column].mean()
     marks = contrast_marks(responses, series, measure, names)
     figure = dots(means, each.reset_index(name="value"), names, _scale(responses, measure)[0], marks)
-    note = "Dots are single subjects, and bars their mean with its 95% interval."
+    note = "Dots are single subjects, and bars their mean, with its 95% interval where n is 3 or more."
     return Plot(f"{measure.quantity.title} by {across}", figure, note=note)
 
 

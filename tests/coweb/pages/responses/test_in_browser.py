@@ -48,7 +48,9 @@ def choose(page, label, value):
 def result(page):
     """The one figure, which shows without scrolling, and the cells of the one table."""
     (figure,) = drawn_figures(page)
-    page.screenshot(path=f"/tmp/w/design-shots/{len(__import__('os').listdir('/tmp/w/design-shots'))}.png", full_page=True)  # SHOT
+    page.screenshot(
+        path=f"/tmp/w/design-shots/{len(__import__('os').listdir('/tmp/w/design-shots'))}.png", full_page=True
+    )  # SHOT
     expect(page.locator("#finding")).to_be_in_viewport(ratio=1)
     expect(page.locator(".plot")).to_be_in_viewport(ratio=1, timeout=2000)
     assert page.evaluate("document.body.scrollHeight") < 1750

@@ -46,8 +46,9 @@ def test_without_a_control_the_first_in_order_stands_in_and_is_named(files):
     assert "“Sham”" in absent and "“still”" in assumed
 
 
-def test_a_recording_at_rest_is_the_baseline_by_its_name(files):
-    assert column(rows(files, "periods", quantity="hr"), "change") == approx([60, 30, 0])
+def test_a_recording_at_rest_is_the_baseline_by_its_name(files, owner):
+    under("rest 2", files, owner, "V1", [(40, 70)])
+    assert column(rows(files, "periods", quantity="hr"), "change") == approx([60, 30, 0, 10])
 
 
 def test_the_control_is_the_baseline_of_trends_too(study, rested):
