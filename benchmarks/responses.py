@@ -16,7 +16,8 @@ study = Study.objects.create(lab=Lab.objects.get(), title="Responses")
 protocol = [("Rest", "baseline"), *((f"Task {number}", "task") for number in range(1, 6))]
 for number in range(100):
     minutes = [(random.gauss(45, 5), random.gauss(60 + 4 * step, 5)) for step in range(6)]
-    volunteer(study, owner, f"V{number}", minutes, protocol[: 6 if number % 10 else 5], group="AB"[number > 49])
+    periods = protocol if number % 10 else protocol[:-1]
+    volunteer(study, owner, f"V{number}", minutes, periods, group="AB"[number > 49])
 print(study.pk)
 """
 

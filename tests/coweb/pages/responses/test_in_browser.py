@@ -15,8 +15,9 @@ pytestmark = pytest.mark.browser
 LOAD_PIGS = """
 from unittest.mock import patch
 from coweb.workflows.demos import actions
+owner = User.objects.get(email="owner@example.org")
 with patch.object(actions, "missing_papers", lambda lab: ["parlikar"]):
-    (study,) = actions.load_demos(Lab.objects.get(name="Lab A"), by=User.objects.get(email="owner@example.org"))
+    (study,) = actions.load_demos(Lab.objects.get(name="Lab A"), by=owner)
 print(study.get_absolute_url())
 """
 
