@@ -95,7 +95,7 @@ def test_each_column_is_a_rat_and_each_file_a_group(page, reference_data):
         expect(question.or_(add_all).first).to_be_visible()
     add(page, 15)
     figure, table = result(page)
-    assert table[0][1:3] == ["SSBN13 LS", "SS HS"]
+    assert table[0][1:3] == ["SSBN13_LS", "SS_HS"]
     for dots, file in zip(figure["data"], files, strict=False):
         assert dots["y"] == approx(sorted(np.loadtxt(file).mean(axis=0)), abs=1.5)
     expect(page.locator("#finding")).to_contain_text("Welch's t test, because")
@@ -104,7 +104,7 @@ def test_each_column_is_a_rat_and_each_file_a_group(page, reference_data):
 def test_suction_by_sex_in_the_supine_visits(page, reference_data):
     path = reference_data / "living" / "lbnp.csv"
     upload(page, path)
-    add(page, 24)
+    add(page, 22)
     choose(page, "Visit", "supine")
     choose(page, "Compare by", "sex")
     result(page)  # SHOT
