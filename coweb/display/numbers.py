@@ -16,7 +16,8 @@ def signed(value: float, decimals: int = 1) -> str:
 
 
 def p_value(p: float | None) -> str:
-    return "< 0.001" if p is not None and p < 0.001 else number(p, 3)
+    """Empty where no test was made."""
+    return "" if p is None else "< 0.001" if p < 0.001 else number(p, 3)
 
 
 def elapsed(time_s: float | None, decimals: int = 0) -> str:

@@ -47,9 +47,13 @@ class Comparison:
 
     def sentence(self, quantity: str = "the value", unit: str = "") -> str:
         """The largest difference with its interval, then the overall tests."""
+        return f"{self.largest_difference(quantity, unit)} {self.effects_text or self.why}".strip()
+
+    @property
+    def effects_text(self) -> str:
+        """The overall tests in a sentence. Empty if there are none."""
         overall = "; ".join(f"{EFFECTS[name]}, {self.effect_text(name)}" for name in self.effects.index)
-        ending = f"Effect of {overall}." if overall else self.why
-        return f"{self._largest_difference(quantity, unit)} {ending}".strip()
+        return f"Effect of {overall}." if overall else ""
 
     def effect_text(self, name: str) -> str:
         """A row of `effects`, such as "F(1.62, 11.3) = 24.1, p < 0.001"."""
@@ -63,7 +67,8 @@ class Comparison:
         statistic = significant(effect.statistic, 3 if dfs else 8)  # a sum of ranks is given whole
         return f"{symbol} = {statistic}, {p_text(effect.p)}"
 
-    def _largest_difference(self, quantity: str, unit: str) -> str:
+    def largest_difference(self, quantity: str, unit: str) -> str:
+        """That from the baseline, or else between groups, in a sentence. Empty if there is none."""
         table = self.contrasts if len(self.contrasts) else self.group_contrasts
         table = table[table["difference"].notna()]
         if table.empty:

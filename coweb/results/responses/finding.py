@@ -16,7 +16,7 @@ from estimation.methods import METHODS
 class Finding:
     sentence: str
     caveat: str = ""  # what its interval and p leave out
-    why: str = ""  # which test the design picked, and why
+    why: str = ""  # which test the design picked, why, and what it found
     notes: tuple[str, ...] = ()  # on what the test left out or assumed
 
     @property
@@ -30,11 +30,12 @@ def finding_of(responses: Responses, series: Series, measure: Measure) -> Findin
     if comparison is None or (len(series.conditions) == 1 and comparison.group_contrasts.empty):
         return Finding(_described(series, measure, name))
     unit = tested_unit(responses, measure).name
+    why = f"{comparison.why} {comparison.effects_text}".strip()
     if trend := trend_of(responses, series, measure):
         sentence = trend.sentence(name, unit, series.dose_unit)
-        why = f"The trend is the mean of the subjects' slopes. Between the doses: {comparison.why}"
+        why = f"The trend is the mean of the subjects' slopes. Between the doses: {why}"
     else:
-        sentence, why = comparison.sentence(name, unit), comparison.why if comparison.test else ""
+        sentence = comparison.largest_difference(name, unit) or _described(series, measure, name)
     # Without a test, the notes are the reason, and have been given.
     notes = tuple(note.text for note in comparison.notes if comparison.test or note.reason is Reason.AVERAGED)
     return Finding(sentence, _caveat(measure), why, notes)

@@ -58,7 +58,7 @@ def part(inputs: ReportInputs) -> Part | None:
         "Responses",
         [*_method(responses, tables), *_tests(responses, tested)],
         [
-            *(each.sentence for each in findings),
+            *(f"{each.sentence} {each.why}".strip() for each in findings),
             *dict.fromkeys(each.caveat for each in findings if each.caveat),
         ],
         [*captions.cautions, *dict.fromkeys(note for each in findings for note in each.notes), *gaps],

@@ -1,6 +1,6 @@
 """The table of a paper: each quantity in each condition as mean (SD), with n and the overall tests."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 import pandas as pd
@@ -41,13 +41,15 @@ def quantities_by_condition(responses: Responses) -> Table | None:
         for group in groups
         if responses.subject_count > 1
     ]
-    tests = list[str]()
+    tests, untested = list[str](), defaultdict[str, list[str]](list)
     for measure, found in cells.items():
         unit, decimals, _ = tested_unit(responses, measure)
         first: dict[str, Any] = {"title": f"{measure.short} ({unit})"}
         if comparison := comparison_of(responses, series, measure):
             first |= {_p_key(str(name)): p for name, p in comparison.effects["p"].items()}
             tests += [ACCOUNTS[each].phrase for each in comparison.procedures.values()]
+            if not comparison.test:
+                untested[comparison.why].append(measure.short)
         for group in groups:
             texts = {
                 key: _text(found.get((group, name)), usual_n.get((group, name)), decimals)
@@ -72,6 +74,7 @@ def quantities_by_condition(responses: Responses) -> Table | None:
         f"p is by {listed(tests, 'or')}, and is not adjusted across quantities.": bool(tests),
     }
     said = [note for note, applies in notes.items() if applies]
+    said += [f"No p for {listed(quantities)}: {why}" for why, quantities in untested.items()]
     return table_of(responses, "summary", f"{what} by {across}", columns, frame, *said)
 
 

@@ -49,9 +49,6 @@ def choose(page, label, value):
 def result(page):
     """The one figure, which shows without scrolling, and the cells of the one table."""
     (figure,) = drawn_figures(page)
-    page.screenshot(
-        path=f"/tmp/w/design-shots/{len(__import__('os').listdir('/tmp/w/design-shots'))}.png", full_page=True
-    )  # SHOT
     expect(page.locator("#finding")).to_be_in_viewport(ratio=1)
     expect(page.locator(".plot")).to_be_in_viewport(ratio=1, timeout=2000)
     assert page.evaluate("document.body.scrollHeight") < 1750
@@ -68,7 +65,6 @@ def test_rest_exercise_and_pacing_come_in_the_order_chosen(page, reference_data)
         page.keyboard.press("Enter")
     page.get_by_role("button", name="Move exercise level 2 down").click()
     page.get_by_role("radio", name="resting").check()
-    page.screenshot(path="/tmp/w/design-shots/design.png", full_page=True)  # SHOT
     page.get_by_role("button", name="Save and see the responses").click()
     choose(page, "Quantity", "dpdt")
     figure, table = result(page)
@@ -107,7 +103,6 @@ def test_suction_by_sex_in_the_supine_visits(page, reference_data):
     add(page, 22)
     choose(page, "Visit", "supine")
     choose(page, "Compare by", "sex")
-    result(page)  # SHOT
     choose(page, "Quantity", "hr")
     figure, table = result(page)
     means = pd.read_csv(path).query("posture == 'supine'").groupby(["sex", "suction_mmhg"]).hr_bpm.mean()
@@ -117,7 +112,6 @@ def test_suction_by_sex_in_the_supine_visits(page, reference_data):
     expect(page.locator("#finding")).to_contain_text(re.compile("Mixed model, because.*“supine”"))
     page.get_by_role("link", name="Tests", exact=True).click()
     expect(page.locator("#methods")).to_contain_text("Satterthwaite")
-    page.screenshot(path="/tmp/w/design-shots/tests.png", full_page=True)  # SHOT
     page.goto(f"{page.url.partition('?')[0]}#table-baseline")  # as the first release gave it out
     expect(page.locator("#table-baseline")).to_be_in_viewport()
 
