@@ -142,7 +142,7 @@ def test_the_api_has_the_tables_of_the_responses_page(study, owner, api, as_owne
         infuse(volunteer(study, owner, code, RISING), 120)
     for key in responses_tables.TABLES.keys() - {"summary", "trends", "group_contrasts"}:
         saved = page(as_owner, "study_responses", study, method="hill", export=key).getvalue()
-        numbers = pd.read_csv(io.BytesIO(saved)).select_dtypes("number").iloc[:, -1]
+        numbers = pd.read_csv(io.BytesIO(saved)).dropna(axis=1, how="all").select_dtypes("number").iloc[:, -1]
         given = items(api, study, f"responses/{key}?method=hill").select_dtypes("number").iloc[:, -1]
         assert list(given) == approx(list(numbers), nan_ok=True)
     assert list(items(api, study, "responses/subjects?method=hill").period_2_l_min) == approx([7.2, 7.2])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from math import floor, log10, nan
+from typing import Any
 
 import pandas as pd
 
@@ -78,7 +79,7 @@ def group_contrasts(responses: Responses) -> Table | None:
 
 
 def trends(responses: Responses) -> Table | None:
-    measure, rows = responses.shown[0], []
+    measure, rows = responses.shown[0], list[dict[str, Any]]()
     for series in series_in(responses).values():
         if trend := trend_of(responses, series, measure):
             slope, ed50, why_not = trend.slope, trend.ed50, trend.why_no_ed50

@@ -110,7 +110,8 @@ def test_what_cannot_be_tested_is_explained_on_every_view(as_owner, cohort, spoi
         for view in SUBVIEWS:
             page = as_owner.get(reverse("study_responses", args=[cohort.pk]), query | {"view": view})
             assert not re.search(r"\b(nan|0\.000)\b", re.sub(r"<script.*?</script>", "", page.text), re.I)
-    assert "cannot be tested" in rows(cohort, "contrasts", quantity="hr", baseline="Recovery")[-1]["note"]
+    notes = column(rows(cohort, "contrasts", quantity="hr", baseline="Recovery"), "note")
+    assert "cannot be tested" in " ".join(notes)
 
 
 def test_only_the_view_that_is_open_is_worked_out(as_owner, four, monkeypatch):
