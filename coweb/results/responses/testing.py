@@ -7,6 +7,8 @@ from coweb.results.responses.options import NONE, RANKS
 from coweb.results.responses.results import Responses
 from coweb.results.responses.series import Series
 from estimation.experiments import Comparison, DoseTrend, compare_conditions, dose_trend
+from estimation.experiments.design import read_design
+from estimation.experiments.overall import Overall, overall_test
 from estimation.quantities import Unit
 
 
@@ -36,6 +38,12 @@ def comparison_of(responses: Responses, series: Series, measure: Measure) -> Com
         return compare_conditions(values, series.control, ranks=ranks) if values["value"].count() else None
 
     return responses.keep(("comparison", series.key, measure.key), compare) if is_tested(responses) else None
+
+
+def overall_of(responses: Responses, series: Series, values: pd.DataFrame) -> Overall:
+    """The overall tests of `values_of` alone, which take a fraction of the time of a whole comparison."""
+    design = read_design(values)
+    return overall_test(design, design.conditions.index(series.control), responses.options.tests == RANKS)
 
 
 def trend_of(responses: Responses, series: Series, measure: Measure) -> DoseTrend | None:

@@ -13,7 +13,7 @@ from coweb.results.responses.results import Responses
 from coweb.results.responses.series import Series, chosen_series
 from coweb.results.responses.summaries import NO_GROUP
 from coweb.results.responses.tables.layout import group_columns, table_of
-from coweb.results.responses.testing import comparison_of, tested_unit, values_of
+from coweb.results.responses.testing import is_tested, overall_of, tested_unit, values_of
 from estimation.experiments.comparison import EFFECTS
 from estimation.experiments.procedures import ACCOUNTS
 
@@ -24,7 +24,8 @@ def quantities_by_condition(responses: Responses) -> Table | None:
     """In a single condition, the groups take the columns."""
     series = chosen_series(responses)
     is_by_group = len(series.conditions) == 1 and bool(series.rows["group"].any())
-    cells = {each: _cells(responses, series, each, is_by_group) for each in _measures(responses, series)}
+    values = {each: values_of(responses, series, each) for each in _measures(responses, series)}
+    cells = {measure: _cells(own, is_by_group) for measure, own in values.items()}
     if not (cells := {measure: found for measure, found in cells.items() if found}):
         return None
     places = list(dict.fromkeys(place for found in cells.values() for place in found))
@@ -45,11 +46,12 @@ def quantities_by_condition(responses: Responses) -> Table | None:
     for measure, found in cells.items():
         unit, decimals, _ = tested_unit(responses, measure)
         first: dict[str, Any] = {"title": f"{measure.short} ({unit})"}
-        if comparison := comparison_of(responses, series, measure):
-            first |= {_p_key(str(name)): p for name, p in comparison.effects["p"].items()}
-            tests += [ACCOUNTS[each].phrase for each in comparison.procedures.values()]
-            if not comparison.test:
-                untested[comparison.why].append(measure.short)
+        if is_tested(responses):
+            overall = overall_of(responses, series, values[measure])
+            first |= {_p_key(name): effect.p for name, effect in overall.effects.items()}
+            tests += [ACCOUNTS[each].phrase for each in overall.procedures.values()]
+            if not overall.effects:
+                untested[" ".join(note.text for note in overall.notes)].append(measure.short)
         for group in groups:
             texts = {
                 key: _text(found.get((group, name)), usual_n.get((group, name)), decimals)
@@ -93,10 +95,13 @@ def _measures(responses: Responses, series: Series) -> list[Measure]:
     ]
 
 
-def _cells(responses: Responses, series: Series, measure: Measure, is_by_group: bool) -> _Cells:
-    values = values_of(responses, series, measure).dropna(subset="value")
-    unnamed = NO_GROUP if series.rows["group"].any() else ""
-    each = values.groupby(["group", "condition", "subject"], observed=True)["value"].mean()
+def _cells(values: pd.DataFrame, is_by_group: bool) -> _Cells:
+    unnamed = NO_GROUP if values["group"].any() else ""
+    each = (
+        values.dropna(subset="value")
+        .groupby(["group", "condition", "subject"], observed=True)["value"]
+        .mean()
+    )
     found = each.groupby(["group", "condition"], observed=True).agg(n="count", mean="mean", sd="std")
     rows: Any = found.reset_index().replace({"group": {"": unnamed}}).itertuples()
     return {("", row.group) if is_by_group else (row.group, row.condition): row for row in rows}
