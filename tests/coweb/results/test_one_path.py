@@ -140,7 +140,8 @@ def test_a_study_has_one_default_method(study, owner, api, as_owner, method):
 def test_the_api_has_the_tables_of_the_responses_page(study, owner, api, as_owner):
     for code in ("V1", "V2"):
         infuse(volunteer(study, owner, code, RISING), 120)
-    for key in responses_tables.TABLES.keys() - {"summary", "trends", "group_contrasts"}:
+    # These two subjects are alike, in one group and at one dose, so such tables hold no number.
+    for key in sorted(responses_tables.TABLES.keys() - {"summary", "effects", "trends", "group_contrasts"}):
         saved = page(as_owner, "study_responses", study, method="hill", export=key).getvalue()
         numbers = pd.read_csv(io.BytesIO(saved)).dropna(axis=1, how="all").select_dtypes("number").iloc[:, -1]
         given = items(api, study, f"responses/{key}?method=hill").select_dtypes("number").iloc[:, -1]
