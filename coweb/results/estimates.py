@@ -1,7 +1,7 @@
 """A method's results as users get them. Pages, exports and the API all read them from here."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -11,7 +11,8 @@ import pandas as pd
 
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of, remembered
-from coweb.records.calibrations.models import Calibration
+from coweb.records.calibrations.laws import LAW_METHOD, applied_to
+from coweb.records.calibrations.models import Calibration, Learning
 from coweb.records.recordings.models import Recording
 from coweb.records.studies.models import Study
 from coweb.results.protocol import baseline_caution, baseline_note, periods_of, steps_of
@@ -19,9 +20,17 @@ from estimation.agreement.baseline import Baseline, trend_baseline
 from estimation.analysis.primary import primary_method
 from estimation.analysis.results import with_estimates
 from estimation.calibration import Calibration as Fitted
-from estimation.calibration.uncalibrated import PERCENT_COLUMNS, own_scale, relative
+from estimation.calibration import Change, Prior, State, change_between, states_of
+from estimation.calibration.states import Span, state_of
+from estimation.calibration.uncalibrated import (
+    PERCENT_COLUMNS,
+    own_scale,
+    relative,
+    unscaled,
+    unscaled_by_law,
+)
 from estimation.errors import InputError
-from estimation.methods import METHODS, Method, get_method
+from estimation.methods import METHODS, Method, get_method, warnings_for
 
 
 class Scale(StrEnum):
@@ -48,11 +57,33 @@ class Estimate:
     def title(self) -> str:
         return self.method.title + (" (uncalibrated)" if self.scale is Scale.UNCALIBRATED else "")
 
+    @property
+    def scale_caution(self) -> str:
+        return own_scale_caution(self.method) if self.scale is Scale.UNCALIBRATED else ""
+
+    @cached_property
+    def law(self) -> Learning | None:
+        """The study's law, which judges a change by any method."""
+        return applied_to(self.analysis)
+
+    @cached_property
+    def prior(self) -> Prior | None:
+        """That law without this subject."""
+        return self.law.prior_for(self.analysis.recording) if self.law else None
+
+    @property
+    def follows_law(self) -> bool:
+        """Whether a learned law gives its values. A calibration keeps the one that it was made with."""
+        if self.calibration:
+            return self.calibration.learning_id is not None
+        return self.method.name == LAW_METHOD and self.prior is not None
+
     def absolute(self) -> pd.DataFrame:
         """Row for row with the beats: co_l_min, sv_ml, tpr_mmhg_s_ml, and a band where there is one."""
         if self.scale is Scale.RELATIVE:
             raise InputError(f"{self.method.title} has no scale of its own. Calibrate it first.")
-        return remembered(self._key, lambda: self._fitted().apply(beats_of(self.analysis)))
+        name = self.method.name
+        return remembered(self._key, lambda: (self.fitted or own_scale(name)).apply(beats_of(self.analysis)))
 
     @cached_property
     def baseline(self) -> Baseline:
@@ -78,17 +109,52 @@ class Estimate:
         span_s = (span.start_s, span.end_s)
 
         def compute() -> pd.DataFrame:
-            fitted = self.calibration.fitted if self.calibration else None
-            return relative(beats, self.method.name, span_s, fitted)
+            return relative(beats, self.method.name, span_s, self.fitted, self.prior)
 
-        return remembered((*self._key, span_s), compute)
+        # Moving the recording to another subject changes which law it gets.
+        law = self.law and (self.law.pk, self.analysis.recording.subject_id)
+        return remembered((*self._key, span_s, law), compute)
+
+    def unscaled(self) -> pd.DataFrame:
+        """Row for row: CO, SV and TPR without its calibration, in units that a subject's recordings share."""
+        beats = beats_of(self.analysis)
+        if self.method.name == LAW_METHOD and self.prior and (span := self.baseline.span):
+            return unscaled_by_law(beats, self.prior, (span.start_s, span.end_s))
+        return unscaled(beats, self.method.name)
+
+    @property
+    def fitted(self) -> Fitted | None:
+        return self.calibration.fitted if self.calibration else None
+
+    def change(self, before: Span, after: Span, quantity: str = "co") -> Change:
+        """The change in co, sv or tpr between two spans, each (start_s, end_s). An empty one is refused."""
+        beats, fitted = beats_of(self.analysis), self.fitted
+        first, second = (
+            state_of(beats, span, method=self.method.name, calibration=fitted) for span in (before, after)
+        )
+        return self.change_between(first, second, quantity)
+
+    def states(self, spans: Sequence[Span]) -> list[State | None]:
+        """For many changes at once: the state in each span, or None where it has no usable beat."""
+        return states_of(beats_of(self.analysis), spans, method=self.method.name, calibration=self.fitted)
+
+    def change_between(self, before: State, after: State, quantity: str = "co") -> Change:
+        """The change between two of its `states`, with an interval, a verdict and cautions."""
+        return change_between(before, after, quantity, self.fitted, self.prior)
 
     @property
     def _key(self) -> tuple[object, ...]:
         return (self.analysis.pk, self.method.name, self.calibration and self.calibration.pk)
 
-    def _fitted(self) -> Fitted:
-        return self.calibration.fitted if self.calibration else own_scale(self.method.name)
+
+def own_scale_caution(method: Method) -> str:
+    """What must be said wherever a method's own L/min is shown."""
+    return f"{method.title} is on its own scale, which can be far from the truth. {method.uncalibrated_error}"
+
+
+def warnings_of(analysis: Analysis, methods: Collection[str]) -> list[str]:
+    """Its warnings, without those of methods that are not on show."""
+    return warnings_for(methods, analysis.warnings, analysis.findings)
 
 
 def estimates_of(analysis: Analysis) -> dict[str, Estimate]:
@@ -103,6 +169,8 @@ def estimates_of(analysis: Analysis) -> dict[str, Estimate]:
 
 def study_method(study: Study) -> str:
     """The study's primary method, which every page, download and route gives unless asked for another."""
+    if study.primary_method in METHODS:
+        return study.primary_method
     current = Analysis.objects.filter(
         is_current=True, recording__in=Recording.objects.filter(subject__study=study)
     )
@@ -116,11 +184,16 @@ def study_method(study: Study) -> str:
 
 
 def default_method(estimates: Collection[Estimate]) -> str:
-    """The method to show: the study's, unless these estimates lack it or have only others calibrated."""
+    """The method to show: the study's, unless these estimates lack it.
+
+    One that the user did not choose also gives way if they have only others calibrated.
+    """
     calibrated = Counter(each.method.name for each in estimates if each.calibration)
     ran = Counter(name for _, name in {(each.analysis.recording_id, each.method.name) for each in estimates})
-    if estimates and (primary := study_method(next(iter(estimates)).analysis.study)) in (calibrated or ran):
-        return primary
+    if estimates:
+        study = next(iter(estimates)).analysis.study
+        if (primary := study_method(study)) in (ran if study.primary_method else calibrated or ran):
+            return primary
     return primary_method(calibrated, ran)
 
 
@@ -130,9 +203,16 @@ def first_choice(estimates: dict[str, Estimate]) -> str:
 
 
 def full_table(analysis: Analysis) -> pd.DataFrame:
-    """The beats with every calibrated method's results: the table that `coweb estimate` writes."""
-    estimates = {name: each for name, each in estimates_of(analysis).items() if each.calibration}
-    return with_estimates(beats_of(analysis), {name: each.absolute() for name, each in estimates.items()})
+    """The beats with every calibrated method's results: the table that `coweb estimate` writes.
+
+    Under the study's law, an uncalibrated `fused` adds its percent of baseline.
+    """
+    estimates = estimates_of(analysis)
+    calibrated = {name: each.absolute() for name, each in estimates.items() if each.calibration}
+    table, fused = with_estimates(beats_of(analysis), calibrated), estimates.get(LAW_METHOD)
+    if fused and not fused.calibration and fused.follows_law:
+        return table.join(fused.relative().add_prefix(f"{LAW_METHOD}_law_"))
+    return table
 
 
 def require_method(analysis: Analysis, method: str) -> None:

@@ -10,6 +10,7 @@ from django.db.models import Model, prefetch_related_objects
 
 from coweb.records.analyses.fingerprint import digest
 from coweb.records.analyses.models import Analysis
+from coweb.records.calibrations.laws import applied_in
 from coweb.results.estimates import estimates_of
 
 Value = TypeVar("Value")
@@ -52,13 +53,14 @@ def fingerprint_of_results(analyses: list[Analysis]) -> str:
     """A digest of every record that results are read from. Rows count whole, so that no field is missed."""
     recordings = [analysis.recording for analysis in analyses]
     prefetch_related_objects(recordings, *_ANNOTATIONS)
-    # Analyses and calibrations never change, so their ids stand for them.
+    # Analyses, calibrations and laws never change, so their ids stand for them.
     fixed = [
         (analysis.pk, [each.calibration and each.calibration.pk for each in estimates_of(analysis).values()])
         for analysis in analyses
     ]
     rows = [_values(row) for recording in dict.fromkeys(recordings) for row in _rows_of(recording)]
-    return digest([fixed, rows])
+    law = applied_in(analyses[0].study) if analyses else None
+    return digest([fixed, rows, law and law.pk])
 
 
 def _rows_of(recording: Any) -> Iterator[Model]:

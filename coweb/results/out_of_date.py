@@ -10,14 +10,17 @@ from coweb.display.phrases import counted, listed
 from coweb.records.analyses.fingerprint import differences
 from coweb.records.analyses.inputs import AnalysisInputs, inputs_in
 from coweb.records.analyses.models import Analysis
-from coweb.records.calibrations.models import Calibration
+from coweb.records.calibrations.laws import applied_in
+from coweb.records.calibrations.models import Calibration, Learning
 from coweb.records.jobs.models import Job
 from coweb.records.recordings.models import Recording, recordings_in
 from coweb.records.studies.models import Study
 from coweb.results.calibration.standing import Cause, causes_among
+from coweb.results.calibration.teachers import fingerprint_of, teachers_among
 from estimation.methods import METHODS
 
 _MOST_NAMED = 3
+LAW_OUTDATED = "The study's law was learned before a change to the references or recordings that teach it."
 
 
 @dataclass
@@ -28,6 +31,7 @@ class Standing:
     changes: list[str] = field(default_factory=list)  # in the inputs of its analyses, in words
     lacks_analysis: bool = False  # a job that would give it results is under way, or was cancelled
     calibrations: dict[Calibration, Cause] = field(default_factory=dict)
+    has_outdated_law: bool = False
 
     @property
     def needs_analysis(self) -> bool:
@@ -48,12 +52,15 @@ class Standing:
         methods = defaultdict[Cause, list[str]](list)
         for record, cause in self.calibrations.items():
             methods[cause].append(record.method)
-        return self.analysis_reasons + [cause.value.format(_named(names)) for cause, names in methods.items()]
+        calibrations = [cause.value.format(_named(names)) for cause, names in methods.items()]
+        return self.analysis_reasons + [LAW_OUTDATED] * self.has_outdated_law + calibrations
 
 
 def standings_in(scope: Study | Recording) -> dict[UUID, Standing]:
     """By the id of each recording that is out of date, in a number of queries that does not grow."""
-    inputs = inputs_in(recordings_in(scope))
+    law = applied_in(scope.study)
+    learned_here = law if law and not law.is_borrowed else None  # then every subject rests on the others
+    inputs = inputs_in(recordings_in(scope.study if learned_here else scope))
     standings = {pk: Standing(each.recording) for pk, each in inputs.items()}
     analyses = _current_analyses(inputs)
     for analysis in analyses.values():
@@ -66,7 +73,10 @@ def standings_in(scope: Study | Recording) -> dict[UUID, Standing]:
     for record in active:
         record.analysis = analyses[record.analysis_id]
     outdated = {pk for pk, analysis in analyses.items() if standings[analysis.recording_id].changes}
-    causes = causes_among(active, outdated)
+    if learned_here and _is_outdated(learned_here, analyses, outdated):
+        for analysis in filter(learned_here.suits, analyses.values()):
+            standings[analysis.recording_id].has_outdated_law = True
+    causes = causes_among(active, outdated, law)
     for record in active:
         if record.pk in causes:
             standings[record.analysis.recording_id].calibrations[record] = causes[record.pk]
@@ -100,7 +110,14 @@ def reasons_of(record: Analysis | Calibration, standings: dict[UUID, Standing]) 
         for each, cause in standing.calibrations.items()
         if each == record
     ]
-    return standing.analysis_reasons + own
+    by_law = standing.has_outdated_law and isinstance(record, Calibration) and record.learning_id is not None
+    return standing.analysis_reasons + [LAW_OUTDATED] * by_law + own
+
+
+def _is_outdated(law: Learning, analyses: dict[UUID, Analysis], outdated: set[UUID]) -> bool:
+    prefetch_related_objects([each.recording for each in analyses.values()], "periods", "infusions")
+    teachers = teachers_among(analyses.values())
+    return law.sources != fingerprint_of(teachers) or any(each.pk in outdated for each in teachers)
 
 
 def _is_in(recording: Recording, scope: Study | Recording) -> bool:

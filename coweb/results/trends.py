@@ -1,27 +1,41 @@
 """From an analysis and what the user chose to see, to the trends figure."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from coweb.display.charts.figure import FLAGGED, INK, MUTED, PALETTE, Figure, Trace
+from coweb.display.charts.thinning import moving_mean
 from coweb.display.charts.timeline import Panel, Shade, stacked, view_of
 from coweb.display.charts.trends import Dose, Series, TrendView, infusion_panel
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of
 from coweb.records.annotations.timeline import infusion_steps
 from coweb.records.recordings.models import Recording
-from coweb.results.estimates import Estimate, Scale
+from coweb.results.estimates import Estimate, Scale, warnings_of
 from coweb.results.references import measured_beats, measured_values
 from estimation.arrays import FloatArray
-from estimation.quantities import PANELS, Quantity, index_for, measured_in, quantity_for
+from estimation.calibration.states import Span
+from estimation.quantities import MEASURED, PANELS, Quantity, index_for, measured_in, quantity_for
 
 _PERCENT = "% of baseline"
 _FIXED_LINES = 9  # heart rate, pressure, bands, references and the like
 _EXTRA_COLOURS = PALETTE[6:]
+_ALWAYS_DRAWN = ("hr_bpm", "sap_mmhg", "dap_mmhg", "map_mmhg")
+
+
+class LineSummary(NamedTuple):
+    name: str
+    quantity: Quantity
+    beats: int
+    mean: float
+    sd: float
+    least: float
+    greatest: float
 
 
 def extra_panels(analysis: Analysis) -> dict[str, dict[Quantity, FloatArray]]:
@@ -44,6 +58,7 @@ class Trend:
     start_s: float | None = None
     end_s: float | None = None
     with_notes: bool = False  # they may name a patient, so they are for members only
+    marked: Sequence[Shade] = ()
 
     @property
     def without_scale(self) -> list[Estimate]:
@@ -53,6 +68,19 @@ class Trend:
     def is_relative(self) -> bool:
         """Methods share one axis, so one without a scale puts them all in percent."""
         return self.show == "percent" or bool(self.without_scale)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the analysis and of the methods on show."""
+        scales = () if self.is_relative else (each.scale_caution for each in self.estimates)
+        return [
+            *warnings_of(self.analysis, [each.method.name for each in self.estimates]),
+            *filter(None, scales),
+        ]
+
+    @property
+    def flow_key(self) -> str:
+        return "sv" if self.show == "sv" else "co"
 
     @property
     def index(self) -> Quantity | None:
@@ -73,7 +101,7 @@ class Trend:
         last_s = float(onset_s[-1] + np.nan_to_num(beats["period_s"].iloc[-1]))
         view_s = view_of(self.start_s, self.end_s, float(onset_s[0]), last_s)
         view = TrendView(beats, view_s, self.average_s, 2 * len(self.estimates) + _FIXED_LINES)
-        flow, resistance = self.quantity("sv" if self.show == "sv" else "co"), self.quantity("tpr")
+        flow, resistance = self.quantity(self.flow_key), self.quantity("tpr")
         pressure = Series(
             "Mean pressure",
             MUTED,
@@ -95,7 +123,33 @@ class Trend:
             panels.append(self._extra(view, self.extra))
         if doses := _doses(recording):
             panels.append(infusion_panel(doses))
-        return stacked(panels, view_s, shades_of(recording))
+        return stacked(panels, view_s, [*self.marked, *shades_of(recording)])
+
+    def summary(self, span: Span) -> list[LineSummary]:
+        """Of each line that is drawn, over the usable beats that start in the span."""
+        beats = beats_of(self.analysis)
+        onset_s, usable = beats["onset_s"].to_numpy(), beats["usable"].to_numpy()
+        rows, found = slice(*np.searchsorted(onset_s, span)), []
+        for name, quantity, values in self._lines():
+            shown = moving_mean(onset_s, np.where(usable, values, np.nan), rows, self.average_s)
+            if len(known := pd.Series(shown).dropna()):
+                found.append(
+                    LineSummary(
+                        name, quantity, len(known), known.mean(), known.std(), known.min(), known.max()
+                    )
+                )
+        return found
+
+    def _lines(self) -> Iterator[tuple[str, Quantity, FloatArray]]:
+        for quantity in map(self.quantity, (self.flow_key, "tpr")):
+            for series in self._flows(quantity):
+                yield f"{quantity.short}, {series.name}", quantity, series.values
+        beats = beats_of(self.analysis)
+        for quantity in MEASURED.values():
+            if quantity.column in _ALWAYS_DRAWN:
+                yield quantity.title, quantity, beats[quantity.column].to_numpy()
+        for quantity, values in extra_panels(self.analysis)[self.extra].items() if self.extra else ():
+            yield quantity.title, quantity, values
 
     def _extra(self, view: TrendView, key: str) -> Panel:
         lines = extra_panels(self.analysis)[key]
@@ -110,15 +164,19 @@ class Trend:
     def _estimated(
         self, view: TrendView, quantity: Quantity, title: str, height_px: int, in_legend: bool = False
     ) -> Panel:
-        series = [self._series(estimate, quantity) for estimate in self.estimates]
-        source = "" if self.is_relative else self.source
-        if source == "beats":  # as noisy as the estimates, so drawn and averaged like them
-            measured = measured_beats(self.analysis)[quantity.column].to_numpy() * quantity.factor
-            series.insert(0, Series("Reference", INK, measured))
-        panel = view.panel(title, height_px, series, quantity.decimals, in_legend)
-        if source not in ("", "beats"):
+        panel = view.panel(title, height_px, self._flows(quantity), quantity.decimals, in_legend)
+        if not self.is_relative and self.source not in ("", "beats"):
             panel.traces.extend(self._references(view, quantity, in_legend))
         return panel
+
+    def _flows(self, quantity: Quantity) -> list[Series]:
+        series = [self._series(estimate, quantity) for estimate in self.estimates]
+        if (
+            self.source == "beats" and not self.is_relative
+        ):  # as noisy as the estimates, so averaged like them
+            measured = measured_beats(self.analysis)[quantity.column].to_numpy() * quantity.factor
+            series.insert(0, Series("Reference", INK, measured))
+        return series
 
     def _series(self, estimate: Estimate, quantity: Quantity) -> Series:
         table = estimate.relative() if self.is_relative else estimate.absolute()

@@ -16,6 +16,7 @@ from coweb.results.out_of_date import Standing, standings_in
 from coweb.workflows.calibrating.actions import deactivate, store
 from coweb.workflows.calibrating.renewing import renewed
 from coweb.workflows.changing import start_analysis
+from coweb.workflows.learning.pipeline import renew_law
 from estimation.errors import InputError
 from estimation.methods import METHODS
 
@@ -34,12 +35,15 @@ def start_update(scope: Study | Recording, *, by: User | None) -> Job:
 
 
 def bring_up_to_date(attempt: Attempt) -> None:
-    """Own calibrations first, since carried ones follow from them. A new analysis renews its own."""
+    """The law, then own calibrations, then carried ones. A new analysis renews what rests on it."""
     target_id = attempt.job.target_id
     scope = Study.objects.filter(pk=target_id).first() or Recording.objects.filter(pk=target_id).first()
     if scope is None:
         return attempt.finish(Job.State.CANCELLED)
-    removed = []
+    removed: list[str] = []
+    if any(each.has_outdated_law for each in standings_in(scope).values()):
+        scope = scope.study  # the law rests on all of it
+        removed += filter(None, [renew_law(attempt)])
     for is_carried in (False, True):
         standings, progress = _with_sources(scope), attempt.stage("Calibrating again")
         for done, standing in enumerate(standings):

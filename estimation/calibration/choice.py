@@ -12,7 +12,7 @@ from estimation.errors import InputError
 
 RULES = {"all": "All", "by_hand": "Chosen by hand", "first": "The first n", "spread": "n spread evenly"}
 # What a form proposes, since all of a flow probe's beats would leave none to judge by (Parlikar et al. 2007).
-FOR_A_FLOW_PROBE = {"rule": "spread", "count": 100}
+FOR_A_FLOW_PROBE: dict[str, Any] = {"rule": "spread", "count": 100}
 NO_PAIR_LEFT = "Every reference was used to calibrate, so no pair is left to test against."
 
 

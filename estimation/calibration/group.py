@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
@@ -26,6 +27,20 @@ class GroupChange:
     # The interval from the error that subjects share, alone. No number of subjects narrows it.
     shared_low_pct: float
     shared_high_pct: float
+
+
+def subject_change(changes: Sequence[Change]) -> Change:
+    """The geometric mean of one subject's repeats. Their errors are alike, so they narrow nothing."""
+    names = ("pct", "low_pct", "high_pct", "shared_low_pct", "shared_high_pct")
+    means: dict[str, Any] = {name: mean_pct([getattr(each, name) for each in changes]) for name in names}
+    cautions = tuple(dict.fromkeys(caution for each in changes for caution in each.cautions))
+    verdict = Verdict.of(means["low_pct"], means["high_pct"])
+    return replace(changes[0], verdict=verdict, cautions=cautions, **means)
+
+
+def mean_pct(changes_pct: Sequence[float]) -> float:
+    """The geometric mean of changes in percent."""
+    return percent(float(np.mean(np.log1p(np.array(changes_pct) / 100))))
 
 
 def group_change(changes: Sequence[Change]) -> GroupChange:

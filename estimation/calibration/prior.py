@@ -67,7 +67,10 @@ class Prior:
         law = self.law(bool(np.isfinite(centre[EJECTION])))
         if law is None:
             return np.ones(len(beats))
-        return np.exp(law.log_change(logs - centre)) / raw_estimate(beats, "fused")
+        # The baseline keeps its own place on the law, so that two recordings can be compared.
+        return np.exp(np.nan_to_num(centre) @ law.slopes + law.log_change(logs - centre)) / raw_estimate(
+            beats, "fused"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values, with no NaN."""

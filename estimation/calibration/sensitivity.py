@@ -1,12 +1,17 @@
 """A sensitivity analysis: how far a change depends on the choice of method."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from estimation.calibration.changes import change_between
-from estimation.calibration.states import Span, states_of
+from estimation.calibration.columns import raw_estimate
+from estimation.calibration.group import mean_pct
+from estimation.calibration.references import SpanMeans
+from estimation.calibration.states import QUANTITIES, Span, checked_span
+from estimation.calibration.uncalibrated import unscaled
+from estimation.errors import InputError
 from estimation.methods import METHODS
 
 NOTABLE_PCT = 5.0  # a smaller change has no direction worth a warning
@@ -15,6 +20,17 @@ NOTABLE_PCT = 5.0  # a smaller change has no direction worth a warning
 @dataclass(frozen=True)
 class Sensitivity:
     pct: dict[str, float]  # the uncalibrated change by each method, in the order of the table of methods
+
+    @classmethod
+    def between(cls, before: Mapping[str, float], after: Mapping[str, float]) -> "Sensitivity":
+        """From two elements of `means_by_method`."""
+        return cls({name: 100 * (after[name] / mean - 1) for name, mean in before.items() if name in after})
+
+    @classmethod
+    def mean_of(cls, many: Sequence["Sensitivity"]) -> "Sensitivity":
+        """The geometric mean by each method that all of them have."""
+        shared = [name for name in many[0].pct if all(name in each.pct for each in many)]
+        return cls({name: mean_pct([each.pct[name] for each in many]) for name in shared})
 
     @property
     def differ_in_direction(self) -> bool:
@@ -48,14 +64,28 @@ def change_by_method(
 
     The parameters are as for `change`. `after_beats` is the recording that `after` lies in, if it is another.
     """
-    later = beats if after_beats is None else after_beats
-    pct = {}
-    for name, method in METHODS.items():
-        if method.raw_column in beats and method.raw_column in later:
-            (first,), (second,) = (
-                states_of(beats, [before], method=name),
-                states_of(later, [after], method=name),
-            )
-            if first and second:
-                pct[name] = change_between(first, second, quantity).pct
-    return Sensitivity(pct)
+    (first,) = means_by_method(beats, [before], quantity)
+    (second,) = means_by_method(beats if after_beats is None else after_beats, [after], quantity)
+    return Sensitivity.between(first, second)
+
+
+def means_by_method(
+    beats: pd.DataFrame, spans: Sequence[Span], quantity: str = "co"
+) -> list[dict[str, float]]:
+    """For each span, the uncalibrated mean by each method that has one. Only their ratios have a meaning."""
+    if quantity not in QUANTITIES:
+        raise InputError(f"There is no quantity “{quantity}”. Choose from: {', '.join(QUANTITIES)}.")
+    start_s, end_s = np.array([checked_span(span) for span in spans]).T
+    over = SpanMeans(beats, start_s, end_s, np.ones(len(beats)))
+    means = {
+        name: over.of(
+            raw_estimate(beats, name)
+            if quantity == "co"
+            else unscaled(beats, name)[QUANTITIES[quantity]].to_numpy()
+        )
+        for name, method in METHODS.items()
+        if method.raw_column in beats
+    }
+    return [
+        {name: float(each[row]) for name, each in means.items() if each[row] > 0} for row in range(len(spans))
+    ]

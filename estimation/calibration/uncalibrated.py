@@ -33,6 +33,13 @@ def unscaled(beats: pd.DataFrame, method: str) -> pd.DataFrame:
     return flow_table(beats, method, raw_estimate(beats, method), np.ones(len(beats)))
 
 
+def unscaled_by_law(beats: pd.DataFrame, prior: Prior, baseline_span: tuple[float, float]) -> pd.DataFrame:
+    """As `unscaled`, for `fused` under a study's law. A subject's recordings share one arbitrary unit."""
+    raw = raw_estimate(beats, "fused")
+    baseline = SpanMeans(beats, *baseline_span, raw)
+    return flow_table(beats, "fused", raw, prior.for_beats(beats).factor(beats, baseline))
+
+
 def first_minute_s(beats: pd.DataFrame, raw: FloatArray) -> tuple[float, float] | None:
     """The minute from the first beat that has an estimate. None if no beat has one."""
     if np.isnan(raw).all():
@@ -66,7 +73,7 @@ def relative(
     if calibration:
         flow = calibration.apply(beats)
     elif prior and method == "fused":
-        flow = flow_table(beats, method, raw, prior.for_beats(beats).factor(beats, baseline))
+        flow = unscaled_by_law(beats, prior, baseline_span)
     else:
         flow = unscaled(beats, method)
     table = flow[list(PERCENT_COLUMNS)].rename(columns=PERCENT_COLUMNS)

@@ -94,6 +94,7 @@ class CalibrationOut(Stored, ResultSchema):
     is_active: bool = Field(description="One for each method of an analysis is applied to its results.")
     is_carried: bool
     origin_id: UUID | None = Field(description="The calibration that it was carried or refitted from.")
+    learning_id: UUID | None = Field(description="The study's law that it started from.")
     point_count: int = Field(validation_alias=AliasPath("summary", "points"))
     coefficients: dict[str, float | None] = Field(validation_alias=AliasPath("summary", "coefficients"))
     fallback: str | None = Field(

@@ -39,6 +39,7 @@ def _add_route(scope: InScope) -> None:
         if responses.problem:
             raise RefusalError(409, responses.problem)
         notes = [
+            *Captions(responses).own_scale,
             *Captions(responses).cautions,
             *gaps_in_words("Left out", responses.left_out),
             *gaps_in_words("Without flow on this scale", responses.without_flow),

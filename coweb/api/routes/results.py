@@ -16,7 +16,9 @@ from coweb.display.charts.thinning import moving_mean
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of
 from coweb.results.beats import beats_table
-from coweb.results.estimates import Estimate, Scale, estimates_of, first_choice, require_method
+from coweb.results.changes.cautions import cautions_of
+from coweb.results.changes.wording import law_sentence
+from coweb.results.estimates import Estimate, Scale, estimates_of, first_choice, require_method, warnings_of
 from coweb.results.references import measured_beats, measured_values
 from estimation.calibration.body_size import cardiac_index
 from estimation.quantities import FLOWS, MEASURED
@@ -52,7 +54,8 @@ def get_beats(request: HttpRequest, recording_id: UUID, query: Query[BeatsQuery]
     """A row for each beat, bad ones too: the table that `coweb estimate` writes.
 
     Each calibrated method adds `<method>_co_l_min`, `_sv_ml` and `_tpr_mmhg_s_ml`. `fused` adds its 95% band
-    as `fused_co_low_l_min` and `fused_co_high_l_min`.
+    as `fused_co_low_l_min` and `fused_co_high_l_min`. Under the study's law, an uncalibrated `fused` adds
+    `fused_law_co_pct`, `_sv_pct` and `_tpr_pct` of baseline.
     """
     analysis = readable_analysis(request, recording_id, query)
     beats = beats_table(analysis, start_s=query.start_s, end_s=query.end_s, columns=query.columns)
@@ -66,11 +69,14 @@ def get_trends(request: HttpRequest, recording_id: UUID, query: Query[TrendsQuer
     parts = [beats.filter([each.column for each in MEASURED.values()]).where(beats["usable"])]
     if "beats" in analysis.reference_sources:
         parts.append(measured_beats(analysis).add_prefix("reference_"))
-    notes = list[str]()
-    for name in dict.fromkeys(query.methods or ([first_choice(estimates)] if estimates else [])):
+    names = list(dict.fromkeys(query.methods or ([first_choice(estimates)] if estimates else [])))
+    notes = [*warnings_of(analysis, names), *map(str, cautions_of(analysis))]
+    for name in names:
         require_method(analysis, name)
-        parts += _lines_of(estimates[name])
-        notes += filter(None, (estimates[name].baseline_note, estimates[name].baseline_caution))
+        estimate = estimates[name]
+        parts += _lines_of(estimate)
+        notes += filter(None, (estimate.scale_caution, estimate.baseline_note, estimate.baseline_caution))
+        notes += [law_sentence(estimate.law)] if estimate.law and estimate.follows_law else []
     onset_s = beats["onset_s"].to_numpy()
     rows = slice(*np.searchsorted(onset_s, query.span_s))
     lines = {
@@ -111,8 +117,9 @@ def _send(
     title: str,
     rows: pd.DataFrame,
     query: Formatted,
-    notes: Sequence[str] = (),
+    notes: Sequence[str] | None = None,
 ) -> StreamingHttpResponse:
-    remarks = filter(None, (analysis.why_no_flow, *analysis.warnings, *dict.fromkeys(notes)))
+    said = analysis.warnings if notes is None else list(dict.fromkeys(notes))
+    remarks = filter(None, (analysis.why_no_flow, *said))
     table = plain_table(f"{title} of {analysis}", rows, analysis.study, list(remarks))
     return table_response(request, table, analysis.study, query.format)

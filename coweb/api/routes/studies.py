@@ -10,7 +10,7 @@ from pydantic import Field
 from coweb.api.authentication import token_of
 from coweb.api.deleting import add_bin_routes
 from coweb.api.paging import Paging, page_of, paged
-from coweb.api.schemas import Body, Parameters, Stored, changes_to, example, filled, one_of
+from coweb.api.schemas import Body, MethodName, Parameters, Stored, changes_to, example, filled, one_of
 from coweb.records.labs.models import User
 from coweb.records.sharing.access import editable_labs, get_editable, get_readable, readable_studies, user_of
 from coweb.records.studies.models import Study
@@ -35,6 +35,9 @@ class StudyIn(Body):
         description="Conditions and visits by name. Those not named follow as they occur.",
     )
     control_condition: str | None = Field(None, description="Null leaves it to each subject's baseline.")
+    primary_method: MethodName | None = Field(
+        None, description="What every page and route gives unless asked for another. Null leaves it to coweb."
+    )
 
 
 class StudyOut(StudyIn, Stored):

@@ -37,6 +37,7 @@ class Shade:
     end_s: float
     name: str
     colour: str = MUTED
+    is_outlined: bool = False  # so that it stands out over the others
 
 
 def view_of(start_s: float | None, end_s: float | None, first_s: float, last_s: float) -> tuple[float, float]:
@@ -150,7 +151,7 @@ def _shapes(shades: Sequence[Shade], view_s: tuple[float, float]) -> list[dict[s
                 "type": "rect",
                 **{"xref": "x", "x0": left_s, "x1": right_s, "yref": "paper", "y0": 0, "y1": 1},
                 "layer": "below",
-                "line": {"width": 0},
+                "line": {"width": 1.5, "color": shade.colour} if shade.is_outlined else {"width": 0},
                 "fillcolor": see_through(shade.colour, 0.05 if number % 2 else 0.09),
                 "label": text if fits else {},
             }

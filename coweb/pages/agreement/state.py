@@ -11,6 +11,7 @@ from coweb.results.agreement.assessment import Assessment
 from coweb.results.agreement.options import Options
 from coweb.results.declarations import declared
 from coweb.results.references import SOURCES
+from coweb.results.suitability import SUITED, suited_to_any
 
 _OPTIONS = declared(Options)
 
@@ -70,8 +71,10 @@ def options_in(query: QueryDict) -> Options:
 
 def _by_readiness(assessment: Assessment) -> list[tuple[str, list[tuple[str, str]]]]:
     scope, groups = assessment.scope, dict[str, list[tuple[str, str]]]()
+    suited = suited_to_any(scope.analyses)
     for name, title in assessment.choices["method"].items():
         is_ready = scope.calibrated[name] or name in scope.on_own_scale
-        group = "References" if name in SOURCES else "Methods" if is_ready else "Not calibrated"
+        ready = SUITED if name in suited else "Methods for other recordings"
+        group = "References" if name in SOURCES else ready if is_ready else "Not calibrated"
         groups.setdefault(group, []).append((name, title))
     return sorted(groups.items())

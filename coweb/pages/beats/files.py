@@ -9,7 +9,9 @@ from coweb.display.spreadsheets import excel_file, parquet_file
 from coweb.display.tables import Column, Table
 from coweb.pages.downloads import download
 from coweb.records.analyses.models import Analysis
+from coweb.records.calibrations.laws import LAW_METHOD, applied_to
 from coweb.records.labs.models import User
+from coweb.results.changes.wording import law_sentence
 from coweb.results.estimates import estimates_of
 from coweb.results.labels import label_of, labelled
 from estimation.analysis.results import csv_pieces, lead_method
@@ -41,6 +43,11 @@ def _about(analysis: Analysis) -> list[str]:
     lines = [f"Made by coweb {analysis.software_version} from the channel “{analysis.channel_name}”."]
     if analysis.why_no_flow:
         return [*lines, analysis.why_no_flow]
+    if law := applied_to(analysis):
+        lines.append(law_sentence(law))
+        lines += ["fused_law_co_pct, _sv_pct and _tpr_pct are percent of baseline."] * (
+            LAW_METHOD not in records
+        )
     if not records:
         return [*lines, "No method is calibrated. Each <method>_raw is proportional to cardiac output."]
     lines.append(f"co_l_min, sv_ml and tpr_mmhg_s_ml repeat those of {lead_method(list(records))}.")

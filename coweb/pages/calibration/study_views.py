@@ -1,4 +1,5 @@
 from collections import defaultdict
+from itertools import chain
 from typing import Any
 from uuid import UUID
 
@@ -8,8 +9,10 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
 from coweb.pages.calibration.forms import StudyForm
+from coweb.pages.calibration.law_views import law_context
 from coweb.pages.downloads import requested_export
 from coweb.pages.forms import posted, refusals_shown_on
+from coweb.pages.methods.forms import PrimaryForm
 from coweb.records.analyses.models import Analysis
 from coweb.records.calibrations.models import Calibration, StudyCalibration
 from coweb.records.recordings.models import Recording
@@ -26,9 +29,11 @@ from estimation.calibration.choice import FOR_A_FLOW_PROBE
 @require_http_methods(["GET", "HEAD", "POST"])
 def study_calibration(request: HttpRequest, study_id: UUID) -> HttpResponseBase:
     study = (get_editable if request.method == "POST" else get_readable)(request, Study, study_id)
-    if export := requested_export(
-        request, study, records_table("active", "Active calibrations", _active(study))
-    ):
+    laws = law_context(study, user_of(request))
+    tables = chain(
+        filter(None, [laws["worth"]]), records_table("active", "Active calibrations", _active(study))
+    )
+    if export := requested_export(request, study, tables):
         return export
     last = study.calibration_requests.select_related("job").first()
     form = StudyForm(posted(request), _as_last_time(last) if last else _first_time(study))
@@ -45,6 +50,8 @@ def study_calibration(request: HttpRequest, study_id: UUID) -> HttpResponseBase:
         "form": form,
         "last": last,
         "rows": rows,
+        "primary_form": PrimaryForm(None, study),
+        **laws,
         "calibrated": sum(bool(row["methods"]) for row in rows),
     }
     return render(request, "calibrations/study.html", context)

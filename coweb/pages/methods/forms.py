@@ -1,6 +1,6 @@
 """The forms of the methods page. A method's fields follow from its row in the table of methods."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
@@ -8,9 +8,12 @@ from django.http import QueryDict
 
 from coweb.pages.forms import refusals_shown_on
 from coweb.records.recordings.models import Recording
+from coweb.records.studies.models import Study
+from coweb.results.estimates import study_method
+from coweb.results.suitability import in_groups
 from coweb.workflows.analysing.actions import aortic_candidates
 from estimation.errors import InputError
-from estimation.methods import Method, Parameter, check_parameters
+from estimation.methods import METHODS, Method, Parameter, check_parameters
 from estimation.methods.parameters import allowed_values
 
 
@@ -75,3 +78,15 @@ class AorticForm(forms.Form):
         super().__init__(data, initial={"aortic": recording.aortic_recording_id})
         self.candidates = aortic_candidates(recording)
         self.fields["aortic"].queryset = self.candidates  # type: ignore[attr-defined]
+
+
+class PrimaryForm(forms.Form):
+    primary_method = forms.ChoiceField(label="The study's primary method", required=False)
+
+    def __init__(self, data: Any, study: Study, suited: Sequence[str] = ()) -> None:
+        super().__init__(data, initial={"primary_method": study.primary_method})
+        self.study = study
+        titles = {name: each.title for name, each in METHODS.items()}
+        methods: list[Any] = in_groups(titles, suited) if suited else list(titles.items())
+        now = "" if study.primary_method else f": now {METHODS[study_method(study)].title}"
+        self.fields["primary_method"].choices = [("", f"Left to coweb{now}"), *methods]  # type: ignore[attr-defined]

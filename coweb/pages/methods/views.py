@@ -7,15 +7,18 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST
 
-from coweb.pages.methods.forms import AorticForm, ParametersForm
+from coweb.pages.methods.forms import AorticForm, ParametersForm, PrimaryForm
 from coweb.pages.navigation import go_back
 from coweb.pages.recordings.choosing import chosen_analysis, site_choices
 from coweb.records.analyses.current import analyses_of
 from coweb.records.analyses.models import Analysis
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing.access import get_editable, get_readable, user_of
+from coweb.records.studies.models import Study
 from coweb.results.findings import findings_of
+from coweb.results.suitability import suited_to
 from coweb.workflows.analysing import actions
+from coweb.workflows.studies import save_study
 from estimation.channel import Role
 from estimation.errors import InputError
 from estimation.methods import METHODS, Method, get_method, skip_reason
@@ -70,6 +73,18 @@ def aortic(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     return _back(request, recording)
 
 
+@require_POST
+def primary(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    study = get_editable(request, Study, study_id)
+    form = PrimaryForm(request.POST, study)
+    if not form.is_valid():
+        raise InputError("There is no such method. Choose one from the menu.")
+    study.primary_method = form.cleaned_data["primary_method"]
+    save_study(study, by=user_of(request))
+    messages.success(request, "Saved the study's primary method.")
+    return go_back(request, reverse("study_calibration", args=[study.pk]))
+
+
 def _back(request: HttpRequest, recording: Recording) -> HttpResponse:
     return go_back(request, reverse("methods", args=[recording.pk]))
 
@@ -80,12 +95,16 @@ def _page(request: HttpRequest, recording: Recording, bound: ParametersForm | No
     analysis = chosen_analysis(request, analyses) if analyses else None
     has_lv = recording.channels.filter(role=Role.LV).exists()
     earlier = recording.analyses.select_related("created_by").defer("findings").order_by("-created_at")
-    rows = [_row(recording, analysis, method, bound) for method in METHODS.values()]
+    suited = suited_to(analysis) if analysis else []
+    methods = sorted(METHODS.values(), key=lambda method: method.name not in suited)
+    rows = [_row(recording, analysis, method, bound) for method in methods]
     context = {
         "recording": recording,
         "analysis": analysis,
         "sites": site_choices(analyses),
         "rows": sorted(rows, key=lambda row: not row["ran"]) if has_lv else rows,  # often only one can run
+        "suited": suited,
+        "primary_form": PrimaryForm(None, recording.study, suited),
         "aortic_form": AorticForm(None, recording) if has_lv else None,
         "earlier": earlier[:_MOST_ANALYSES],
     }

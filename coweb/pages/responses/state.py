@@ -7,6 +7,7 @@ from coweb.pages.options import field_for
 from coweb.results.declarations import declared
 from coweb.results.responses.options import Options
 from coweb.results.responses.results import Responses
+from coweb.results.suitability import in_groups, suited_to_any
 
 _OPTIONS = declared(Options)
 
@@ -25,6 +26,9 @@ class Menus(forms.Form):
             if len(choices := responses.choices.get(name, {})) > 1:
                 self.fields[name] = field_for(each)
                 self.fields[name].widget.choices = list(choices.items())
+        if "method" in self.fields:
+            suited = suited_to_any(responses.scope.analyses)
+            self.fields["method"].widget.choices = in_groups(responses.choices["method"], suited)
 
     def main(self) -> list[forms.BoundField]:
         return [field for field in self if _OPTIONS[field.name].option.is_main]

@@ -7,6 +7,8 @@ from typing import Any
 
 from coweb.display.charts.plot import Plot
 from coweb.display.tables import Table
+from coweb.results.changes.responses import has_changes, verdicts_in_words
+from coweb.results.changes.tables import change_plots
 from coweb.results.declarations import in_section
 from coweb.results.responses.captions import Captions
 from coweb.results.responses.figures import dose_plots, main_plots, period_plots
@@ -28,7 +30,8 @@ class Subview:
 
 
 def _finding(responses: Responses) -> dict[str, Any]:
-    return {"finding": finding_of(responses, chosen_series(responses), responses.shown[0])}
+    finding = finding_of(responses, chosen_series(responses), responses.shown[0])
+    return {"finding": finding, "verdicts": verdicts_in_words(responses)}
 
 
 def _methods(responses: Responses) -> dict[str, Any]:
@@ -39,6 +42,7 @@ def _methods(responses: Responses) -> dict[str, Any]:
 # In the order of the page.
 SUBVIEWS = {
     "result": Subview("Result", lambda responses: True, main_plots, _finding),
+    "verdicts": Subview("Verdicts", has_changes, change_plots),
     "tests": Subview("Tests", is_tested, context=_methods),
     "periods": Subview(
         "Conditions",
@@ -62,7 +66,7 @@ def opened(responses: Responses, asked: str) -> dict[str, Any]:
     of_test = own["finding"].notes if "finding" in own else ()
     of_scale = captions.of_scale if responses.shown[0].side else []
     return own | {
-        "cautions": [*captions.gaps, *captions.cautions, *of_test, *of_scale],
+        "cautions": [*captions.own_scale, *captions.gaps, *captions.cautions, *of_test, *of_scale],
         "view": key,
         "views": [(each, view.title, _anchors(each)) for each, view in offered.items()],
         "captions": captions,

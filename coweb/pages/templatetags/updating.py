@@ -10,6 +10,7 @@ from django.utils import timezone
 from coweb.pages.out_of_date import out_of_date
 from coweb.records.jobs.models import Job
 from coweb.records.recordings.models import Recording
+from coweb.workflows.learning.actions import jobs_of
 from coweb.workflows.updating import JOB_KIND
 
 register = template.Library()
@@ -25,6 +26,8 @@ def out_of_date_notice(context: template.Context, reloads: bool = True) -> dict[
     is_recording = isinstance(scope, Recording)
     updates = Job.objects.filter(kind=JOB_KIND, target_id=scope.pk)
     update = updates.exclude(finished_at__lt=timezone.now() - _OUTCOME_SHOWN_FOR).last()
+    if standings and not (update and update.is_active):  # calibrations follow a law by themselves
+        update = jobs_of(scope.study).filter(state__in=Job.ACTIVE).last() or update
     analysing = [each.recording.job for each in standings if each.is_being_analysed]
     under_way = update if update and update.is_active else analysing[-1] if analysing else None
     has_own_panel = is_recording and under_way is not update

@@ -3,6 +3,7 @@
 from django.db.models import Case, Prefetch, QuerySet, When
 
 from coweb.records.analyses.models import Analysis
+from coweb.records.calibrations.laws import with_applied
 from coweb.records.calibrations.models import Calibration
 from coweb.records.recordings.models import Recording
 from coweb.records.studies.models import Study
@@ -32,5 +33,6 @@ def analyses_in(scope: Study | Recording) -> QuerySet[Analysis]:
         Analysis.objects.filter(is_current=True, recording__in=recordings)
         .select_related("recording__subject__study")
         .prefetch_related(active, "recording__references", "recording__periods", "recording__infusions")
+        .prefetch_related(with_applied("recording__subject__study"))
         .order_by("recording__subject__code", "recording__created_at", *DEFAULT_FIRST)
     )

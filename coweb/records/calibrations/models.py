@@ -6,8 +6,65 @@ from django.utils.functional import cached_property
 from coweb.records.analyses.models import Analysis
 from coweb.records.base import Authored
 from coweb.records.jobs.models import Job
+from coweb.records.recordings.models import Recording
 from coweb.records.studies.models import Study
 from estimation import calibration
+
+
+class Learning(Authored):
+    """A law learned from a study. Never changed, except in whether it is applied."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="learnings")
+    # `estimation.calibration.Prior.to_dict()`. Subjects go by their ids, which an import renames with them.
+    fit = models.JSONField()
+    species = models.CharField(max_length=20)  # it is applied only to these two
+    site = models.CharField(max_length=20, blank=True)
+    # Its fingerprint: {recording's id: {subject, visit, analysis, references_sha256}}. Empty for a copy.
+    sources = models.JSONField(default=dict, blank=True)
+    # The record of another study that this is a copy of. No key, since each study must stand alone.
+    origin_id = models.UUIDField(null=True, blank=True)
+    is_applied = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["-created_at"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["study"], condition=models.Q(is_applied=True), name="one_applied_learning"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"the law learned on {self.created_at:%Y-%m-%d at %H:%M} UTC"
+
+    @cached_property
+    def prior(self) -> calibration.Prior:
+        return calibration.Prior.from_dict(self.fit)
+
+    @property
+    def is_borrowed(self) -> bool:
+        return self.origin_id is not None
+
+    @property
+    def has_helped(self) -> bool:
+        return self.prior.judgement is calibration.Judgement.HELPED
+
+    @property
+    def subject_count(self) -> int:
+        return self.prior.laws[0].subjects if self.prior.laws else 0
+
+    def suits(self, analysis: Analysis) -> bool:
+        """Whether it holds for this species and artery. One that is not stated is taken to be the same."""
+        is_same_site = self.site == analysis.site or "" in (self.site, analysis.site)
+        return "fused" in analysis.parameters and analysis.species == self.species and is_same_site
+
+    def prior_for(self, recording: Recording) -> calibration.Prior | None:
+        """The prior in which neither the recording nor its subject had a part, if there is one."""
+        then = self.sources.get(str(recording.pk), {}).get("subject")  # it may have been moved since
+        own = {str(recording.subject_id), then} & set(self.prior.subjects)
+        if len(own) > 1:
+            return None
+        prior = self.prior.without(own.pop()) if own else self.prior
+        return prior if prior.laws else None
 
 
 class Calibration(Authored):
@@ -27,6 +84,8 @@ class Calibration(Authored):
     batch = models.UUIDField(default=uuid.uuid4)  # shared by the records that one action made
     # The record that this one was carried from, or was refitted from after a new analysis.
     origin = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
+    # The study's law when it was fitted, for a record that takes one. The fit holds all that it needs of it.
+    learning = models.ForeignKey(Learning, models.SET_NULL, null=True, blank=True, related_name="+")
     is_carried = models.BooleanField(default=False)
     is_active = models.BooleanField(default=True)
 

@@ -5,8 +5,11 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from coweb.display.tables import Column, Table
+from coweb.records.calibrations.laws import LAW_METHOD
 from coweb.results.agreement.assessment import Assessment
 from coweb.results.agreement.pairing import schemes_of
+from coweb.results.changes.wording import law_sentence
+from coweb.results.estimates import own_scale_caution
 from coweb.results.labels import label_of, labelled
 from coweb.results.references import SOURCES
 from estimation.agreement.pooled import have_overlaps
@@ -78,7 +81,11 @@ class Captions:
     ) -> Table:
         quantity = self._assessment.quantity
         what = f"{quantity.title} against {self._against}" if of_all_methods else self.description
-        return Table(key, self.titled(name), columns, rows, [f"{what}{self._refit}.", *notes], self.label)
+        sides = self._scope.methods if of_all_methods else (self._options.method, self._options.reference)
+        law = [law_sentence(self._scope.law)] if self._scope.law and LAW_METHOD in sides else []
+        return Table(
+            key, self.titled(name), columns, rows, [f"{what}{self._refit}.", *notes, *law], self.label
+        )
 
     @property
     def cautions(self) -> list[str]:
@@ -114,6 +121,9 @@ class Captions:
                 f"Several species are pooled, all in {self._assessment.quantity.unit}. Differences in "
                 "percent compare them more fairly."
             )
+        for name in (self._options.method, self._options.reference):
+            if name in self._scope.on_own_scale:
+                yield own_scale_caution(METHODS[name])
 
     @property
     def trending_notes(self) -> list[str]:

@@ -7,6 +7,8 @@ from functools import cached_property
 from uuid import UUID
 
 from coweb.records.analyses.models import Analysis
+from coweb.records.calibrations.laws import applied_in
+from coweb.records.calibrations.models import Learning
 from coweb.records.recordings.models import Recording
 from coweb.results.agreement.options import ANY_SITE, Options
 from coweb.results.estimates import Estimate, Scale, default_method, estimates_of
@@ -43,6 +45,12 @@ class Scope:
             return nearest_method(self.analyses[0].skipped)
         estimates = (each for ran in self._estimates.values() for each in ran.values())
         return default_method([each for each in estimates if each.method.name != other_than])
+
+    @cached_property
+    def law(self) -> Learning | None:
+        """The study's law, if it holds for any of these analyses."""
+        law = applied_in(self.analyses[0].study) if self.analyses else None
+        return law if law and any(map(law.suits, self.analyses)) else None
 
     def has_calibration(self, analysis: Analysis) -> bool:
         return any(each.calibration for each in self._estimates[analysis.pk].values())

@@ -2,11 +2,12 @@
 
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of
+from coweb.records.calibrations.laws import takes_law
 from coweb.results.agreement.left_out import Cause, NoResultError
 from coweb.results.agreement.scope import Scope
 from coweb.results.references import SOURCES, measured_beats, measured_values, references_of, sources_of
 from estimation.agreement.sides import Side
-from estimation.calibration import Calibration, calibrate
+from estimation.calibration import Calibration, Prior, calibrate
 from estimation.methods import METHODS
 
 SPARSE_SOURCES = {"entered", "monitor"}  # their values have spans of their own
@@ -28,18 +29,19 @@ def _method(scope: Scope, analysis: Analysis, name: str) -> Side:
         raise NoResultError(Cause.METHOD, f"{title} {analysis.skipped.get(name, 'was not run')}")
     if not scope.has_scale(analysis, name):
         raise NoResultError(Cause.CALIBRATION, f"{title} is not calibrated")
-    fitted = estimate.calibration.fitted if estimate.calibration else None
+    fitted = estimate.fitted
     if fitted and scope.options.scheme not in ("", fitted.scheme):
-        fitted = _refitted(analysis, fitted, scope.options.scheme)
+        fitted = _refitted(analysis, fitted, scope.options.scheme, estimate.prior)
         return Side(fitted.apply(beats_of(analysis)), calibration=fitted)
     return Side(estimate.absolute(), calibration=fitted)
 
 
-def _refitted(analysis: Analysis, fitted: Calibration, scheme: str) -> Calibration:
+def _refitted(analysis: Analysis, fitted: Calibration, scheme: str, prior: Prior | None) -> Calibration:
     if fitted.is_carried:
         raise NoResultError(Cause.CALIBRATION, "A carried calibration cannot be fitted by another scheme")
     points = fitted.points.rename(columns={"reference_l_min": "co_l_min"})
-    return calibrate(beats_of(analysis), points, fitted.method, scheme)
+    prior = prior if takes_law(fitted.method, scheme) else None
+    return calibrate(beats_of(analysis), points, fitted.method, scheme, prior=prior)
 
 
 def _source(analysis: Analysis, name: str) -> Side:

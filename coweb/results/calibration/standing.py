@@ -11,7 +11,8 @@ from cachetools import LRUCache, cached
 
 from coweb.records.analyses.models import Analysis
 from coweb.records.annotations.models import Reference
-from coweb.records.calibrations.models import Calibration
+from coweb.records.calibrations.laws import takes_law
+from coweb.records.calibrations.models import Calibration, Learning
 from coweb.results.references import references_of, sources_of
 
 
@@ -19,6 +20,7 @@ class Cause(Enum):
     """Why a calibration is out of date. Each value is a sentence about the calibration of some methods."""
 
     REFERENCES = "The references have changed since the calibration of {}."
+    LAW = "The study's law was applied, changed or withdrawn after the calibration of {}."
     NOT_PASSED_ON = "The calibration of {} did not pass to the latest analysis."
     SOURCE_CHANGED = "The calibration of {} was carried from a recording whose own has since changed."
     SOURCE_OUTDATED = "The calibration of {} was carried from a recording that is itself out of date."
@@ -36,7 +38,7 @@ def have_references_changed(analysis: Analysis, record: Calibration) -> bool:
     """Of a record that was fitted on this analysis, not carried to it."""
     if record.source != "entered" and record.channel_settings == analysis.recording.channel_settings:
         return False
-    return record.references_sha256 != _present_sha256(analysis, record.source)
+    return record.references_sha256 != present_sha256(analysis, record.source)
 
 
 def _state_of_references(analysis: Analysis, source: str) -> tuple[object, ...]:
@@ -47,13 +49,21 @@ def _state_of_references(analysis: Analysis, source: str) -> tuple[object, ...]:
 
 
 @cached(LRUCache(10_000), key=_state_of_references, lock=threading.Lock())
-def _present_sha256(analysis: Analysis, source: str) -> str | None:
+def present_sha256(analysis: Analysis, source: str) -> str | None:
     return references_sha256(references_of(analysis, source)) if source in sources_of(analysis) else None
 
 
-def causes_among(active: Sequence[Calibration], outdated_analyses: set[UUID]) -> dict[UUID, Cause]:
+def has_another_law(record: Calibration, law: Learning | None) -> bool:
+    """Whether it was fitted under a law other than `law`, the one that is applied now."""
+    wanted = law.pk if law and law.suits(record.analysis) else None
+    return not record.is_carried and takes_law(record.method, record.scheme) and record.learning_id != wanted
+
+
+def causes_among(
+    active: Sequence[Calibration], outdated_analyses: set[UUID], law: Learning | None
+) -> dict[UUID, Cause]:
     """By the id of each record that is out of date. `active` holds all those of the subjects concerned."""
-    causes = {
+    causes = {record.pk: Cause.LAW for record in active if has_another_law(record, law)} | {
         record.pk: Cause.REFERENCES
         for record in active
         if not record.is_carried and have_references_changed(record.analysis, record)
@@ -83,4 +93,4 @@ def _place(record: Calibration) -> tuple[UUID, int, str]:
 
 def _fingerprint(record: Calibration) -> tuple[object, ...]:
     """What a carried record takes from its source. A refit that found the same is no change."""
-    return record.analysis.site, record.scheme, record.summary, record.references_sha256
+    return record.analysis.site, record.scheme, record.summary, record.references_sha256, record.learning_id

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from coweb.display.phrases import counted
-from coweb.results.estimates import Scale
+from coweb.results.changes.wording import law_sentence
+from coweb.results.estimates import Scale, own_scale_caution
 from coweb.results.labels import label_of, labelled
 from coweb.results.references import SOURCES
 from coweb.results.responses.means import study_control
@@ -11,6 +12,7 @@ from coweb.results.responses.options import EACH_WHOLE, NONE, TOGETHER, WINDOWS
 from coweb.results.responses.results import Responses
 from coweb.results.responses.visits import pools_visits, steps_under
 from estimation.agreement.protocol import drugs_overlap
+from estimation.methods import METHODS
 
 MOST_SUBJECTS_DRAWN = 12
 _MOST_NAMED = 8
@@ -68,6 +70,11 @@ class Captions:
         return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
     @property
+    def law(self) -> list[str]:
+        """The sentence on the study's law, if it has one."""
+        return [law_sentence(law)] if (law := self._responses.scope.law) else []
+
+    @property
     def cautions(self) -> list[str]:
         """What a reader must know before trusting the figures."""
         return self._responses.keep("cautions", lambda: list(self._cautions()))
@@ -85,10 +92,15 @@ class Captions:
         return [f"{counted(count, 'recording')} {what}." for what, count in counts.items() if count]
 
     @property
+    def own_scale(self) -> list[str]:
+        """How far from the truth the methods are whose own L/min is on show."""
+        sides = () if self._options.scale == Scale.RELATIVE else (self._options.method, self._options.beside)
+        uncalibrated = self._responses.scope.on_own_scale
+        return [own_scale_caution(METHODS[name]) for name in sides if name in uncalibrated]
+
+    @property
     def of_scale(self) -> list[str]:
-        """What the flows are not, unless they are calibrated."""
-        if self._options.scale == Scale.UNCALIBRATED:
-            return ["Flows are on the method's own scale, which can be far off for any one subject."]
+        """Why the flows are in percent, where there is no other choice."""
         if self._options.scale == Scale.RELATIVE and len(self._responses.choices["scale"]) == 1:
             return [
                 "Flow and resistance can be given only as percent of baseline: this method is not calibrated."

@@ -58,7 +58,10 @@ def _scale(scope: Scope, options: Options) -> Offer:
         Scale.RELATIVE: ("Percent of baseline", True),
     }
     titles = {scale.value: title for scale, (title, applies) in offered.items() if applies}
-    return titles, next(iter(titles))
+    # A law is learned so that subjects without a reference count too.
+    estimates = (scope.estimate(each, options.method) for each in scope.analyses)
+    has_percent_only = any(each and each.follows_law and not each.calibration for each in estimates)
+    return titles, Scale.RELATIVE.value if has_percent_only else next(iter(titles))
 
 
 def _beside(scope: Scope, options: Options) -> Offer:

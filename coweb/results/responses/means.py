@@ -23,7 +23,6 @@ from estimation.agreement.means import UNSCALED, Averager, changes, pooled_spans
 from estimation.agreement.protocol import place_in, with_controls
 from estimation.agreement.sides import Side
 from estimation.arrays import FloatArray
-from estimation.calibration.uncalibrated import unscaled
 
 
 @dataclass(eq=False)
@@ -117,8 +116,8 @@ def _flows(
     """The means of the measures that a method or source gives. Raises `NoResultError` if it has none."""
     own = [each for each in measures.values() if each.side == name]
     sides, means = {}, {}
-    if own[0].is_relative and name in analysis.parameters:
-        sides[UNSCALED] = Side(unscaled(beats_of(analysis), name))
+    if own[0].is_relative and (estimate := scope.estimate(analysis, name)):
+        sides[UNSCALED] = Side(estimate.unscaled())
     if not sides or scope.has_scale(analysis, name):
         sides[""] = side_of(scope, analysis, name)
     for measure in own:

@@ -19,6 +19,7 @@ from coweb.records.recordings.models import Recording, recordings_in
 from coweb.records.recordings.samples import open_recording
 from coweb.workflows.calibrating.renewing import Handover, renew_carried_from
 from coweb.workflows.changing import follow_inputs
+from coweb.workflows.learning.actions import follow_analysis
 from coweb.workflows.recordings.reading import read_originals, why_unsettled
 from estimation.analysis import analyse_recording
 from estimation.calibration.sources import monitor_readings, own_sources
@@ -66,6 +67,7 @@ def _analyse_all(inputs: AnalysisInputs, attempt: Attempt) -> None:
             handover = Handover.to(analyses)
         recording.analyses.update(is_current=False)
         handover.save()
+        follow_analysis(recording, by=attempt.job.created_by)
         if analyses:
             renew_carried_from(recording, by=attempt.job.created_by)
         return attempt.finish(

@@ -30,6 +30,7 @@ IN_A_STUDY = {
     "annotations.correction": "recording",
     "annotations.note": "recording",
     "analyses.analysis": "recording",
+    "calibrations.learning": "study",
     "calibrations.calibration": "analysis",
     "calibrations.studycalibration": "study",
 }

@@ -59,6 +59,7 @@ def _carried(record: Calibration, analysis: Analysis) -> Calibration:
         fit=fitted.to_dict(),
         summary=summary_of(fitted),
         origin_id=record.origin_id if record.is_carried else record.pk,
+        learning_id=record.learning_id,
         is_carried=True,
     )
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of
+from coweb.records.calibrations.laws import applied_to, takes_law
 from coweb.records.calibrations.models import Calibration
 from coweb.results.calibration.standing import references_sha256
 from coweb.results.estimates import require_method
@@ -89,7 +90,9 @@ def _fit(
     analysis: Analysis, method: str, scheme: str | None, source: str, choice: Choice, references: pd.DataFrame
 ) -> Calibration:
     require_method(analysis, method)
-    fitted = calibrate(beats_of(analysis), references, method, scheme, choice=choice)
+    law = applied_to(analysis) if takes_law(method, scheme) else None
+    prior = law.prior_for(analysis.recording) if law else None
+    fitted = calibrate(beats_of(analysis), references, method, scheme, choice=choice, prior=prior)
     return Calibration(
         analysis=analysis,
         method=method,
@@ -99,6 +102,7 @@ def _fit(
         fit=fitted.to_dict(),
         summary=summary_of(fitted),
         references_sha256=references_sha256(references),
+        learning=law,
         channel_settings=analysis.recording.channel_settings,
     )
 

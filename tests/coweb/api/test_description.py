@@ -68,6 +68,7 @@ def test_the_examples_in_the_description_work(api, ids):
     assert refused == {
         **dict.fromkeys(("restore_study", "restore_subject", "restore_recording"), 404),  # not in the bin
         "answer_reader": 422,  # nothing was asked
+        "apply_law": 422,  # no such law
         "carry_calibration": 422,  # to its own recording
         "confirm_upload": 422,  # its files are no recordings
         "retry_job": 409,  # it is done

@@ -14,7 +14,9 @@ from coweb.results.agreement.tables.columns import (
     gaps_in,
     limit_columns,
 )
+from coweb.results.estimates import own_scale_caution
 from estimation.agreement import NO_CHANGE
+from estimation.methods import METHODS
 
 
 def _league_rows(assessment: Assessment) -> pd.DataFrame:
@@ -46,6 +48,11 @@ def ranking(assessment: Assessment) -> Table:
     notes = [
         "The lowest RMSNE comes first. Beside each stands the RMSNE of no change on the same pairs.",
         USUAL_LIMITS,
+        *(
+            own_scale_caution(METHODS[name])
+            for name in scope.methods
+            if name in scope.on_own_scale & {*rows["method"]}
+        ),
         *gaps_in(rows),
         *([f"Not calibrated, or with no pairs left: {'; '.join(absent)}."] if absent else []),
     ]

@@ -58,7 +58,7 @@ def _method(inputs: ReportInputs, records: list[Calibration], is_tested: bool) -
         yield from schemes_in_words([record for record in records if not record.is_carried], "Its values")
     yield (
         "The Bayesian model's features were heart rate, mean pressure, pulse pressure, the form of the "
-        "pulse and, on a waveform, ejection time. It gave every value a 95% prediction band for a new "
+        "pulse and, where known, ejection time. It gave every value a 95% prediction band for a new "
         "reference, which widens away from the calibrated states. The model has not been validated "
         "clinically."
     )

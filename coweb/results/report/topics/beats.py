@@ -8,6 +8,7 @@ from coweb.display.phrases import counted, listed, median_and_range, spanned
 from coweb.display.tables import Column, Table
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of
+from coweb.results.estimates import warnings_of
 from coweb.results.report.inputs import ReportInputs
 from coweb.results.report.part import Part
 from estimation.beats.flags import REASONS
@@ -128,7 +129,7 @@ def _reasons(inputs: ReportInputs, total: int) -> Table:
 def _warnings(inputs: ReportInputs) -> list[str]:
     names = dict[str, list[str]]()
     for analysis in inputs.analyses:
-        for warning in analysis.warnings:
+        for warning in warnings_of(analysis, [inputs.method.name]):
             names.setdefault(warning, []).append(inputs.name_of(analysis))
     warnings = [
         f"{listed(whose) if len(whose) <= 3 else f'In {len(whose)} analyses'}: {warning}"

@@ -120,7 +120,7 @@ def _exceptions(inputs: ReportInputs, records: list[Calibration]) -> Iterator[st
     if lacking := len(inputs.chosen) - len(records):
         yield (
             f"The estimates of {counted(lacking, 'recording')} were not calibrated, and were never pooled "
-            "with calibrated ones."
+            "with calibrated ones, except as percent of baseline."
         )
 
 

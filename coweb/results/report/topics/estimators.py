@@ -7,6 +7,7 @@ from coweb.display.phrases import counted, in_sentence, listed, spanned, tallied
 from coweb.display.tables import Column, Table
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of
+from coweb.results.estimates import own_scale_caution
 from coweb.results.findings import findings_of
 from coweb.results.report.citations import source_of
 from coweb.results.report.inputs import ReportInputs
@@ -20,7 +21,15 @@ _MOST_VALUES_NAMED = 3
 def part(inputs: ReportInputs) -> Part:
     others = [METHODS[name] for name in _others(inputs)]
     details = [_findings(inputs), _estimators(inputs) if _has_league(inputs) else None]
-    return Part("Cardiac output", list(_method(inputs, others)), details=[each for each in details if each])
+    cautions = [
+        own_scale_caution(each) for each in (inputs.method, *others) if each.name in inputs.scope.on_own_scale
+    ]
+    return Part(
+        "Cardiac output",
+        list(_method(inputs, others)),
+        cautions=cautions,
+        details=[each for each in details if each],
+    )
 
 
 def _has_league(inputs: ReportInputs) -> bool:
@@ -44,6 +53,8 @@ def _method(inputs: ReportInputs, others: list[Method]) -> Iterator[str]:
         return
     site = f" of {chosen[0].site_title.lower()} pressure" if _is_one_of_several_sites(inputs) else ""
     yield f"Cardiac output (CO) was estimated for each usable beat{site} {_described(method, chosen)}"
+    if method.name == inputs.subjects[0].study.primary_method:
+        yield "This was the study's primary method."
     for reason, count in _not_run(inputs).items():
         yield f"It gave no estimate in {counted(count, 'recording')}, where it {reason}."
     if sources := [

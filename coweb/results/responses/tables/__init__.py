@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from coweb.display.tables import Table
+from coweb.results.changes.tables import group_changes, subject_changes
 from coweb.results.declarations import TableKind
 from coweb.results.responses.results import Responses
 from coweb.results.responses.tables import tests
@@ -30,6 +31,10 @@ TABLES: dict[str, TableKind[Responses]] = {
     "group_contrasts": TableKind(
         tests.group_contrasts, "A row for each pair of groups in each condition, and in its change.",
         "tests"),
+    "group_changes": TableKind(
+        group_changes, "A row for each group in each condition: the change in CO, SV or TPR, with its "
+        "interval and verdict. It needs two subjects.", "verdicts"),
+    "changes": TableKind(subject_changes, "The same for each condition of each subject.", "verdicts"),
     "groups": TableKind(
         partial(group_table, of_steps=False, place=0),
         "A row for each group in each period: mean, SD, change and intervals. It needs two subjects.",

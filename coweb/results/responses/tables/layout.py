@@ -19,7 +19,7 @@ def table_of(
     if "dose" in rows:  # as text, since doses differ too much in size to share their decimals
         rows = rows.assign(rate=rows["dose"].map("{:g}".format, na_action="ignore"))
     captions = Captions(responses)
-    said = [captions.description, *notes]
+    said = [captions.description, *captions.law, *notes]
     return Table(key, captions.titled(name), columns, rows, said, captions.label, hides_empty_columns=True)
 
 

@@ -16,6 +16,7 @@ from coweb.records.recordings.samples import open_channel
 from coweb.records.studies.models import Study, Subject
 from coweb.results.estimates import Estimate
 from coweb.workflows.calibrating.actions import start_study_calibration
+from coweb.workflows.learning.actions import start_learning
 from estimation.methods import METHODS
 from tests.coweb.builders import RATE_HZ, pressure_csv, run_jobs, uploaded
 
@@ -42,6 +43,8 @@ def make_study(lab, by):
     Recording.objects.filter(pk=recording.pk).update(aortic_recording=binned)
     remembered.remember(study, "two columns", "rate_hz", "125")
     start_study_calibration(study, ["parlikar", "fused"], by=by)
+    run_jobs()
+    start_learning(study, by=by)
     run_jobs()
     return study
 

@@ -1,0 +1,35 @@
+"""The law that was learned from the study, and how well it did."""
+
+from coweb.display.phrases import counted
+from coweb.records.calibrations.laws import LAW_METHOD
+from coweb.results.calibration.worth import worth_table
+from coweb.results.report.inputs import ReportInputs
+from coweb.results.report.part import Part
+from estimation.calibration import Caution
+
+
+def part(inputs: ReportInputs) -> Part | None:
+    if (law := inputs.scope.law) is None:
+        return None
+    subjects = counted(law.subject_count, "subject") + " of another study" * law.is_borrowed
+    method = [
+        f"The relation of flow to the pulse under this protocol was learned from the references of "
+        f"{subjects}, "
+        "by a Bayesian linear mixed model of log CO on log heart rate, mean pressure, pulse pressure, form "
+        "factor and, where it was known, ejection time, with a level for each visit and a departure "
+        "in slopes "
+        "for each subject.",
+        "The fused estimate followed this law, in L/min where a recording had references, which refined it, "
+        "and as percent of baseline where it had none."
+        if inputs.method.name == LAW_METHOD
+        else "This law gave the fused estimate, and the intervals of changes by any method.",
+        "No subject was given a law that had been learned from its own references.",
+    ]
+    cautions = [] if law.has_helped else [Caution.UNPROVEN_LAW.value]
+    return Part(
+        "Learning from the study",
+        method,
+        [law.prior.sentence],
+        cautions,
+        tables=list(filter(None, [worth_table(law)])),
+    )
