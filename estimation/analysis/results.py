@@ -30,11 +30,11 @@ def with_estimates(beats: pd.DataFrame, calibrated: Mapping[str, pd.DataFrame]) 
     return pd.concat([beats, calibrated[lead_method(list(calibrated))], *by_method], axis=1)
 
 
-def csv_pieces(beats: pd.DataFrame) -> Iterator[bytes]:
+def csv_pieces(beats: pd.DataFrame, has_header: bool = True) -> Iterator[bytes]:
     """The table as CSV, at full precision, with an empty cell for a missing value."""
     for first in range(0, max(len(beats), 1), _ROWS_AT_ONCE):
         rows = pa.Table.from_pandas(beats.iloc[first : first + _ROWS_AT_ONCE], preserve_index=False)
         piece = pa.BufferOutputStream()
-        options = pyarrow.csv.WriteOptions(include_header=first == 0, quoting_header="none")
+        options = pyarrow.csv.WriteOptions(include_header=has_header and first == 0, quoting_header="none")
         pyarrow.csv.write_csv(rows, piece, options)
         yield piece.getvalue().to_pybytes()

@@ -1,10 +1,13 @@
-"""The mean time course around events, in which a subject counts once however many events it had."""
+"""Means over the events of many subjects, in which a subject counts once however many events it had."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from estimation.calibration.changes import Change, Verdict, percent
+from estimation.calibration.group import GroupChange, group_change
 from estimation.experiments.design import read_design
 from estimation.experiments.tables import describe
 
@@ -30,3 +33,31 @@ def mean_course(courses: pd.DataFrame, column: str = "change") -> MeanCourse:
     ]
     subjects = pd.DataFrame(rows, columns=["subject", "group", "time_s", "value"])
     return MeanCourse(describe(design).rename(columns={"condition": "time_s"}), subjects)
+
+
+def mean_figures(events: pd.DataFrame, figures: Sequence[str]) -> pd.DataFrame:
+    """By group and figure: n, mean, sd, sem, low and high. `events` has subject, group and the figures."""
+    long = events.melt(["subject", "group"], list(figures), "condition", "figure")
+    return describe(read_design(long, value="figure")).set_index(["group", "condition"])
+
+
+def mean_change(by_subject: Iterable[Sequence[Change]]) -> GroupChange:
+    """A group's change in an estimate of flow, from each subject's changes."""
+    return group_change([_as_one(changes) for changes in by_subject])
+
+
+def _as_one(changes: Sequence[Change]) -> Change:
+    """The geometric mean. The model errs alike at each of a subject's events, so repeats narrow nothing."""
+    names = ("pct", "low_pct", "high_pct", "shared_low_pct", "shared_high_pct")
+    logs = np.log1p(np.array([[getattr(each, name) for name in names] for each in changes]) / 100)
+    pct, low, high, shared_low, shared_high = map(percent, logs.mean(axis=0))
+    return replace(
+        changes[0],
+        pct=pct,
+        low_pct=low,
+        high_pct=high,
+        verdict=Verdict.of(low, high),
+        cautions=tuple(dict.fromkeys(caution for each in changes for caution in each.cautions)),
+        shared_low_pct=shared_low,
+        shared_high_pct=shared_high,
+    )

@@ -48,6 +48,7 @@ class Windows:
         lengths = (self.baseline_s, self.response_s, self.bin_s)
         if not (isfinite(sum(lengths) + self.delay_s) and min(lengths) > 0 and self.delay_s >= 0):
             raise InputError("The windows and the bin must be longer than 0 s, and the delay 0 s or more.")
+        _check_bins((self.baseline_s + self.delay_s + self.response_s) / self.bin_s)
 
     def before(self, event: Event) -> tuple[float, float]:
         return event.start_s - self.baseline_s, event.start_s
@@ -74,6 +75,10 @@ class EventResponse:
     nadir: float
     time_to_nadir_s: float
     area: float  # of the change over the response window, times seconds
+
+    def in_percent(self, figure: float) -> float:
+        """The peak, the nadir or the area, with the baseline as 100."""
+        return 100 * figure / abs(self.baseline) if self.baseline else nan
 
 
 @dataclass(frozen=True)
@@ -211,10 +216,14 @@ def _extremes(beats: _Beats, bin_s: float) -> list[tuple[float, float]]:
 def _course(beats: _Beats, start_s: float, last_s: float, windows: Windows) -> pd.DataFrame:
     """The mean of the beats in each bin. An edge lies at time zero, so every event has the same bins."""
     first, stop = (ceil(span_s / windows.bin_s - 1e-9) for span_s in (windows.baseline_s, last_s - start_s))
-    if first + stop > _MOST_BINS:
-        raise InputError(f"These windows make over {_MOST_BINS:,} bins. Choose a longer bin.")
+    _check_bins(first + stop)
     bins = np.arange(-first, stop)
     place = np.clip(np.floor((beats.onset_s - start_s) / windows.bin_s).astype(int) + first, 0, len(bins) - 1)
     counts, sums = (np.bincount(place, weights, len(bins)) for weights in (None, beats.values))
     means = sums / np.where(counts > 0, counts, nan)
     return pd.DataFrame({"time_s": (bins + 0.5) * windows.bin_s, "beats": counts, "value": means})
+
+
+def _check_bins(count: float) -> None:
+    if count > _MOST_BINS:
+        raise InputError(f"These windows make over {_MOST_BINS:,} bins. Choose a longer bin.")

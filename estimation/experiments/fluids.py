@@ -1,5 +1,6 @@
 """Fluid responsiveness: who responded to a bolus, and how well a figure from beforehand predicted it."""
 
+import re
 from dataclasses import dataclass
 from enum import StrEnum
 from math import isfinite, nan, sqrt
@@ -16,9 +17,21 @@ from estimation.experiments.procedures import CITATIONS
 from estimation.experiments.ranks import midranks
 from estimation.experiments.wording import significant, with_space
 
+THRESHOLD_PCT = 10.0  # the rise in stroke volume that usually defines a responder
 _FEWEST = 3  # of each class, for a curve
 _ENOUGH = 10  # of each class, below which the interval and the threshold are said to be rough
 _CONCLUSIVE = 0.9  # the sensitivity and specificity that bound the grey zone
+_FLUID = re.compile(
+    r"fluid|volume|saline|nacl|ringer|hartmann|plasma|crystalloid|colloid|albumin|starch|gelatin|leg rais",
+    re.IGNORECASE,
+)
+_LEAST_CHALLENGE_ML = 50  # less is more likely a drug in its syringe
+
+
+def is_fluid(name: str, dose: float = 0.0, unit: str = "") -> bool:
+    """Whether an event looks like a fluid challenge, by its name or by the volume given."""
+    least = {"ml": _LEAST_CHALLENGE_ML, "l": _LEAST_CHALLENGE_ML / 1000, "ml/kg": 1}.get(unit.casefold())
+    return bool(_FLUID.search(name)) or (least is not None and dose >= least)
 
 
 class Responsiveness(StrEnum):
@@ -27,7 +40,7 @@ class Responsiveness(StrEnum):
     UNCLEAR = "unclear"
 
 
-def responsiveness(low_pct: float, high_pct: float, threshold_pct: float = 10.0) -> Responsiveness:
+def responsiveness(low_pct: float, high_pct: float, threshold_pct: float = THRESHOLD_PCT) -> Responsiveness:
     """Whether the whole interval of a change reaches the threshold, or falls short of it."""
     if not isfinite(threshold_pct):
         raise InputError("The threshold for a responder must be a number, in percent.")

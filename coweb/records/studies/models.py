@@ -53,7 +53,7 @@ class Study(Authored, Editable):
     # The design. A condition is a period, an infusion step or a whole recording, and goes by its name.
     condition_order = models.JSONField(default=list, blank=True)  # those not named follow, as they occur
     control_condition = models.CharField(max_length=200, blank=True)  # empty for the baseline
-    event_windows = models.JSONField(default=dict, blank=True)  # fields of `estimation.experiments.Windows`
+    event_windows = models.JSONField(default=dict, blank=True)  # fields of `Windows`, and threshold_pct
     binned_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     BIN_LOOKUPS = ("binned_at",)
