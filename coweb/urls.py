@@ -16,6 +16,7 @@ PAGES = [
     "agreement",
     "responses",
     "design",
+    "events",
     "report",
     "beats",
     "demos",

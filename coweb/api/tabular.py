@@ -1,7 +1,7 @@
 """Results that are tables. Each comes whole, streamed as JSON, CSV or Parquet, under the same names."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from math import inf
 from typing import Any, Literal
@@ -65,10 +65,17 @@ def plain_table(title: str, rows: pd.DataFrame, study: Study, notes: Sequence[st
 
 
 def table_response(
-    request: HttpRequest, table: Table, study: Study, file_format: str
+    request: HttpRequest,
+    table: Table,
+    study: Study,
+    file_format: str,
+    parts: Iterable[pd.DataFrame] | None = None,
 ) -> StreamingHttpResponse:
+    """With `parts`, those are the rows, read as they are sent, and the table's own give only their types."""
     table = noting_left_out(request, table).outdated_by(out_of_date(request).reasons)
-    pieces = _WRITERS[file_format](_with_units_in_names(table.for_file()))
+    whole = _with_units_in_names(table.for_file())
+    named = (_with_units_in_names(replace(table, rows=rows).for_file()).rows for rows in parts or ())
+    pieces = _WRITERS[file_format](whole, [whole.rows] if parts is None else named)
     return download(pieces, table.title, file_format, study, by=user_of(request))
 
 
@@ -91,7 +98,7 @@ def _with_units_in_names(table: Table) -> Table:
     return replace(table, columns=columns, rows=rows.set_axis([column.key for column in columns], axis=1))
 
 
-def _json(table: Table) -> Iterator[bytes]:
+def _json(table: Table, parts: Iterable[pd.DataFrame]) -> Iterator[bytes]:
     headings = {column.key: column.heading for column in table.columns if column.key != "out_of_date"}
     about = {
         "title": table.title,
@@ -101,10 +108,10 @@ def _json(table: Table) -> Iterator[bytes]:
     }
     yield as_json(about)[:-1] + b',"items":['
     step = _CELLS_AT_ONCE // len(headings)
-    for first in range(0, len(table), step):
-        piece = table.rows.iloc[first : first + step]
+    pieces = (part.iloc[first : first + step] for part in parts for first in range(0, len(part), step))
+    for number, piece in enumerate(pieces):
         rows = zip(*(_values(piece[name]) for name in headings), strict=True)
-        yield b"," * bool(first) + as_json([dict(zip(headings, row, strict=True)) for row in rows])[1:-1]
+        yield b"," * bool(number) + as_json([dict(zip(headings, row, strict=True)) for row in rows])[1:-1]
     yield b"]}"
 
 
@@ -112,16 +119,16 @@ def _values(column: pd.Series) -> list[Any]:
     return column.to_numpy(dtype=object, na_value=None).tolist()
 
 
-def _csv(table: Table) -> Iterator[bytes]:
+def _csv(table: Table, parts: Iterable[pd.DataFrame]) -> Iterator[bytes]:
     """Users' text must not become a formula in a spreadsheet."""
-    texts = table.rows.select_dtypes(["object", "string"])
-    safe = {
-        name: cells.map({text: as_text(text) for text in cells.unique()}) for name, cells in texts.items()
-    }
-    return csv_pieces(table.rows.assign(**safe))
+    yield from csv_pieces(table.rows.head(0))
+    for rows in parts:
+        texts = rows.select_dtypes(["object", "string"]).items()
+        safe = {name: cells.map({text: as_text(text) for text in cells.unique()}) for name, cells in texts}
+        yield from csv_pieces(rows.assign(**safe), has_header=False)
 
 
-_WRITERS: dict[str, Callable[[Table], Iterator[bytes]]] = {
+_WRITERS: dict[str, Callable[[Table, Iterable[pd.DataFrame]], Iterator[bytes]]] = {
     "json": _json,
     "csv": _csv,
     "parquet": parquet_file,

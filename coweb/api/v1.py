@@ -35,6 +35,8 @@ ROUTES = [
     "agreement",
     "responses",
     "report",
+    "events",
+    "whole_study",
 ]
 
 
@@ -70,4 +72,6 @@ for kind, refusal in REFUSALS.items():
     api.add_exception_handler(kind, _answer_with(refusal))
 api.add_decorator(refusing_unknown_parameters)
 for name in ROUTES:
-    api.add_router("", import_module(f"coweb.api.routes.{name}").router, tags=[name.capitalize()])
+    api.add_router(
+        "", import_module(f"coweb.api.routes.{name}").router, tags=[name.replace("_", " ").capitalize()]
+    )

@@ -11,10 +11,13 @@ from django.http import QueryDict
 
 from coweb.pages.agreement.state import AgreementState
 from coweb.pages.forms import ViewState
-from coweb.pages.responses.state import Menus, options_in
+from coweb.pages.options import Menus, chosen_in
+from coweb.pages.responses.state import options_in
 from coweb.records.analyses.models import Analysis
+from coweb.results.events.options import Options as EventOptions
 from coweb.results.report.inputs import ReportInputs
 from coweb.results.report.report import OPTIONAL
+from coweb.results.report.topics import events as events_topic
 from estimation.methods import METHODS
 
 SHARED = ("method", "site")
@@ -33,7 +36,8 @@ class ReportState(ViewState):
         parts = [] if "chosen" in query and "parts" not in query else self.read()["parts"]
         self._agreement = AgreementState(_without_prefix(query, "agreement"))
         responses = options_in(_without_prefix(query, "responses"))
-        self.inputs = ReportInputs(analyses, self._agreement.options, responses, parts, for_member)
+        events = chosen_in(_without_prefix(query, "events"), EventOptions)
+        self.inputs = ReportInputs(analyses, self._agreement.options, responses, parts, for_member, events)
         choices, options = self.inputs.assessment.choices, self.inputs.assessment.options
         self.initial = {"method": options.method, "site": options.site, "parts": parts}
         self.fields["method"].widget.choices = [
@@ -51,7 +55,17 @@ class ReportState(ViewState):
         agreement.show(self.inputs.assessment)
         menus = {"Agreement": [*agreement.main(), *agreement.further()], "Responses": list(responses)}
         own = {title: [each for each in fields if each.name not in SHARED] for title, fields in menus.items()}
+        if events_topic.applies(self.inputs):
+            own["Events"] = self._events_menu()
         return [(title, fields) for title, fields in own.items() if fields]
+
+    def _events_menu(self) -> list[forms.BoundField]:
+        """Events may be measured by the references, in place of the report's method."""
+        menu, choices = Menus(self.inputs.events), self.inputs.events.choices["method"]
+        menu.prefix = "events"
+        if sources := [each for each in choices.items() if each[0] not in METHODS]:
+            menu.fields["method"].widget.choices = [("", "The report's method"), *sources]
+        return [each for each in menu if each.name not in SHARED or (each.name == "method" and sources)]
 
 
 def _without_prefix(query: QueryDict, prefix: str) -> QueryDict:

@@ -7,8 +7,9 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from coweb.pages.downloads import requested_export
+from coweb.pages.options import Menus
 from coweb.pages.recordings.choosing import not_analysed
-from coweb.pages.responses.state import Menus, options_in
+from coweb.pages.responses.state import options_in
 from coweb.pages.responses.subviews import opened
 from coweb.pages.sharing.middleware import open_to_link_holders
 from coweb.records.analyses.current import analyses_in

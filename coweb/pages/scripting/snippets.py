@@ -8,6 +8,7 @@ from django.http import HttpRequest
 
 from coweb.display.charts.timeline import view_of
 from coweb.pages.agreement import state as agreement_state
+from coweb.pages.options import chosen_in
 from coweb.pages.recordings.choosing import chosen_analysis
 from coweb.pages.responses import state as responses_state
 from coweb.pages.trends.state import TrendState
@@ -18,6 +19,9 @@ from coweb.records.recordings.models import Recording
 from coweb.records.studies.models import Study
 from coweb.results.agreement.assessment import assess
 from coweb.results.estimates import estimates_of, first_choice
+from coweb.results.events import tables as events_tables
+from coweb.results.events.options import Options as EventOptions
+from coweb.results.events.results import events_of
 from coweb.results.responses import tables as responses_tables
 from coweb.results.responses.results import responses_of
 from coweb.results.waveform.pressure import Pressure
@@ -122,8 +126,14 @@ def _responses(request: HttpRequest, analyses: list[Analysis], path: str) -> lis
     return [Call(table.key, f"{path}/responses/{table.key}", query) for table in tables]
 
 
+def _events(request: HttpRequest, analyses: list[Analysis], path: str) -> list[Call]:
+    events = events_of(analyses, chosen_in(request.GET, EventOptions), with_notes=True, strict=False)
+    tables = events_tables.tables_of(events, ["statistics", "events", "course", "fluids", "roc"])
+    return [Call(table.key, f"{path}/events/{table.key}", _changed(events.options)) for table in tables]
+
+
 _OF_ONE_ANALYSIS = {"trends": _trends, "calibration": _calibration, "waveform": _waveform, "line": _line}
-_OF_SEVERAL = {"agreement": _agreement, "responses": _responses}
+_OF_SEVERAL = {"agreement": _agreement, "responses": _responses, "events": _events}
 
 
 def calls_for(request: HttpRequest, row: Recording | Study, topic: str) -> list[Call]:

@@ -7,9 +7,10 @@ from typing import Any
 from coweb.display.numbers import elapsed, number
 from coweb.display.phrases import counted, listed
 from coweb.results.events.results import Events
-from coweb.results.events.summaries import by_group, by_source
+from coweb.results.events.summaries import by_group, by_source, rocs_of
 from coweb.results.labels import label_of, labelled
 from coweb.results.references import SOURCES
+from coweb.results.responses.options import TOGETHER
 from estimation.calibration import Verdict
 from estimation.experiments import Responsiveness
 from estimation.experiments.wording import with_space
@@ -27,7 +28,9 @@ _MOST_IN_A_SENTENCE = 3
 class Captions:
     def __init__(self, events: Events) -> None:
         self._events = events
-        self.label = label_of(events.study)
+        visit = events.options.visit
+        self._visit = "" if visit in ("", TOGETHER) else f"visit “{events.choices['visit'][visit]}”"
+        self.label = label_of(events.study, self._visit)
 
     def titled(self, name: str) -> str:
         return labelled(name, self.label)
@@ -35,7 +38,8 @@ class Captions:
     def name_of(self, source: str) -> str:
         """A method that is calibrated in no recording says so."""
         if source in SOURCES:
-            return SOURCES[source].title
+            is_alone = len(SOURCES.keys() & self._events.choices["method"]) == 1
+            return "Reference" if is_alone else SOURCES[source].title
         return METHODS[source].title + ("" if self._events.scope.calibrated[source] else ", uncalibrated")
 
     @property
@@ -66,7 +70,9 @@ class Captions:
                 + (f" ({self.group(row['group'])})" if events.rows["group"].any() else "")
                 for row in by_group(events).to_dict("records")
             ]
-        return f"After “{events.kind.name}”, {what} {listed(parts)}."
+        return (
+            f"After “{events.kind.name}”{self._visit and f' in the {self._visit}'}, {what} {listed(parts)}."
+        )
 
     def _change(self, row: dict[Any, Any]) -> str:
         """A flow's change is in percent, which is what its interval is made for."""
@@ -97,12 +103,22 @@ class Captions:
         return f"Boluses against a rise in SV of {events.threshold_pct:g}%: {classes}."
 
     @property
+    def predictions(self) -> list[str]:
+        """How well each predictor did, or why that cannot be said."""
+        return list(dict.fromkeys(each.sentence(name) for name, each in rocs_of(self._events).items()))
+
+    @property
     def cautions(self) -> list[str]:
         """Reasons to doubt the numbers."""
         events, rows = self._events, self._events.rows
         cautions = self._tallied("cautions")
-        if events.options.show != "change_pct" and (lacking := rows["subject"][rows["is_relative"]].unique()).size:
-            cautions.append(f"Only percents count for {listed(lacking)}, in whom the method is not calibrated.")
+        if (
+            events.options.show != "change_pct"
+            and (lacking := rows["subject"][rows["is_relative"]].unique()).size
+        ):
+            cautions.append(
+                f"Only percents count for {listed(lacking)}, in whom the method is not calibrated."
+            )
         return cautions + self._disagreement()
 
     def _disagreement(self) -> list[str]:
@@ -125,10 +141,8 @@ class Captions:
 
     @property
     def shortfalls(self) -> list[str]:
-        """What is amiss with the windows, and who is left out of the study."""
-        return self._tallied("shortfalls") + [
-            f"{each.code} is left out: {each.left_out_because}" for each in self._events.excused
-        ]
+        """What is amiss with the windows."""
+        return self._tallied("shortfalls")
 
     def _tallied(self, column: str) -> list[str]:
         rows = self._events.rows
@@ -141,7 +155,8 @@ class Captions:
     @property
     def windows(self) -> str:
         windows = self._events.windows
-        edge = "its end" if self._events.rows["end_s"].notna().any() else "it"
+        has_end = self._events.rows["end_s"].notna()
+        edge = "its end" if has_end.all() else "its end or, without one, its start" if has_end.any() else "it"
         after = f"from {windows.delay_s:g} s after" if windows.delay_s else "after"
         return (
             f"Each event's baseline is the {windows.baseline_s:g} s before it, and its response the "
@@ -150,7 +165,7 @@ class Captions:
 
     @property
     def key_to_course(self) -> str:
-        bins = f"Means over {self._events.windows.bin_s:g} s. Bars mark the baseline and response windows."
+        bins = f"Means over {self._events.windows.bin_s:g} s. Bars mark the windows."
         if self.is_event_by_event:
             return bins
         return f"{bins} Thin lines are subjects; the band is the 95% t interval of their mean."
@@ -161,7 +176,8 @@ class Captions:
         if self._events.options.method in SOURCES:
             return (
                 "An event's interval holds only the scatter of the references, and not their technique's "
-                "error. It needs three in each window."
+                "error; it needs three in each window. A reference at one time stands for the minute before "
+                "it, and counts at that minute's middle. One of CO gives SV by the beats' rate."
             )
         return "The interval of a change in estimated flow allows for the model's error and for noise."
 

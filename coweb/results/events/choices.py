@@ -1,17 +1,20 @@
 """The options that some analyses offer for their events, and the default of each."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from coweb.records.studies.models import Subject
+from coweb.records.recordings.models import Recording
 from coweb.results.agreement.choices import offer_site
 from coweb.results.agreement.options import Options as AgreementOptions
 from coweb.results.agreement.scope import Scope
 from coweb.results.declarations import Choices, Offer, fill_in
-from coweb.results.events.marks import Mark
-from coweb.results.events.options import NONE, Options
+from coweb.results.design import factors_of, level_of
+from coweb.results.events.marks import Mark, kinds_among, looks_like_fluid, of_kind
+from coweb.results.events.options import Options
 from coweb.results.references import SOURCES, sources_of
 from coweb.results.responses.measures import pulse_values
+from coweb.results.responses.options import NONE, TOGETHER
+from estimation.agreement.protocol import ordered_conditions
 from estimation.methods import METHODS
 from estimation.quantities import FLOWS, MEASURED
 
@@ -19,24 +22,29 @@ from estimation.quantities import FLOWS, MEASURED
 @dataclass(frozen=True)
 class _Held:
     scope: Scope
-    kinds: Sequence[Mark]
+    marks: Mapping[Recording, Sequence[Mark]]
 
 
 def resolve(
-    scope: Scope, kinds: Sequence[Mark], asked: Options, strict: bool
+    scope: Scope, marks: Mapping[Recording, Sequence[Mark]], asked: Options, strict: bool
 ) -> tuple[Options, dict[str, Choices]]:
-    """The options in force, and the choices for each. `kinds` has a mark of each kind of event."""
-    return fill_in(asked, _OFFERS, _Held(scope, kinds), strict)
-
-
-def level_of(subject: Subject, by: str) -> str:
-    """The subject's group, under the option `by`."""
-    factors = {f"factor:{name}": level for name, level in subject.factors.items()}
-    return (factors | {"group": subject.group, "sex": subject.sex.capitalize()}).get(by, "")
+    """The options in force, and the choices for each. There must be a mark."""
+    return fill_in(asked, _OFFERS, _Held(scope, marks), strict)
 
 
 def _event(held: _Held, options: Options) -> Offer:
-    return {mark.key: mark.title for mark in held.kinds}, held.kinds[0].key
+    offered = {mark.key: mark.title for mark in kinds_among(held.marks.values())}
+    return offered, next(iter(offered))
+
+
+def _visit(held: _Held, options: Options) -> Offer:
+    """Visits are not pooled unasked."""
+    names = [[each.condition or NONE] for each, marks in held.marks.items() if of_kind(marks, options.event)]
+    visits = ordered_conditions(names, held.scope.analyses[0].study.condition_order)
+    if len(visits) < 2:
+        return {}, ""
+    offered = {name: "Not named" if name == NONE else name for name in visits}
+    return offered | {TOGETHER: "All together"}, visits[0]
 
 
 def _method(held: _Held, options: Options) -> Offer:
@@ -51,8 +59,7 @@ def _site(held: _Held, options: Options) -> Offer:
 
 
 def _fluid(held: _Held, options: Options) -> Offer:
-    is_fluid = any(mark.is_fluid for mark in held.kinds if mark.key == options.event)
-    guess = f"Guessed: {'yes' if is_fluid else 'no'}"
+    guess = f"Guessed: {'yes' if looks_like_fluid(held.marks.values(), options.event) else 'no'}"
     # The guess has no value of its own, so that it is made anew for another event.
     return {"": guess, "yes": "Yes", "no": "No"}, ""
 
@@ -73,10 +80,9 @@ def _show(held: _Held, options: Options) -> Offer:
 
 def _by(held: _Held, options: Options) -> Offer:
     subjects = [recording.subject for recording in held.scope.recordings]
-    factors = {f"factor:{name}": name for subject in subjects for name in subject.factors}
     ways = {
-        way: title
-        for way, title in ({"group": "Group", "sex": "Sex"} | factors).items()
+        way: way[0].upper() + way[1:]
+        for way in factors_of(subjects)
         if len({level_of(each, way) for each in subjects} - {""}) > 1
     }
     return ways | {NONE: "All together"}, "group" if "group" in ways else NONE
@@ -85,6 +91,7 @@ def _by(held: _Held, options: Options) -> Offer:
 # In this order, since later choices depend on earlier ones.
 _OFFERS: dict[str, Callable[[_Held, Options], Offer]] = {
     "event": _event,
+    "visit": _visit,
     "method": _method,
     "site": _site,
     "fluid": _fluid,

@@ -35,7 +35,9 @@ def course_plot(events: Events) -> Plot:
         )
         for quantity, mean in courses_of(events).items()
     ]
-    stamp = "; ".join(filter(None, (captions.source * events.is_flow, captions.label)))
+    stamp = "; ".join(
+        filter(None, (f"{events.quantity.short}: {captions.source}" * events.is_flow, captions.label))
+    )
     names = listed(each.short for each in courses_of(events))
     return Plot(
         captions.titled(f"{names} around “{events.kind.name}”"),
@@ -47,7 +49,9 @@ def course_plot(events: Events) -> Plot:
 
 def _each_event(events: Events, quantity: Quantity) -> list[Course]:
     courses = events.found.courses
-    courses = courses[courses["quantity"] == quantity.key].assign(mean=lambda c: c[events.column_for(quantity)])
+    courses = courses[courses["quantity"] == quantity.key].assign(
+        mean=lambda c: c[events.column_for(quantity)]
+    )
     return [
         Course(
             f"At {elapsed(row['start_s'])}",
@@ -77,7 +81,9 @@ def _each_group(events: Events, mean: MeanCourse) -> list[Course]:
 
 def roc_plot(events: Events) -> Plot | None:
     curves = {
-        f"{name} (area {each.auc:.2f})": each.curve for name, each in rocs_of(events).items() if len(each.curve)
+        f"{name} (area {each.auc:.2f})": each.curve
+        for name, each in rocs_of(events).items()
+        if len(each.curve)
     }
     if not curves:
         return None

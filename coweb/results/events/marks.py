@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import chain
 
 from coweb.records.annotations.models import Period
 from coweb.records.recordings.models import Recording
@@ -48,10 +49,6 @@ class Mark:
     def is_deliberate(self) -> bool:
         return self.origin <= Origin.EVENT
 
-    @property
-    def is_fluid(self) -> bool:
-        return is_fluid(self.name, self.dose or 0, self.unit)
-
 
 def marks_in(recording: Recording, with_notes: bool) -> list[Mark]:
     """In order of time. A note may name a patient, so it is only for members."""
@@ -72,10 +69,19 @@ def marks_in(recording: Recording, with_notes: bool) -> list[Mark]:
     return sorted(once.values(), key=lambda mark: mark.event.start_s)
 
 
-def kinds_among(marks: Iterable[Mark]) -> dict[Mark, int]:
+def of_kind(marks: Iterable[Mark], key: str) -> list[Mark]:
+    return [mark for mark in marks if mark.key.casefold() == key.casefold()]
+
+
+def looks_like_fluid(recordings: Iterable[Iterable[Mark]], key: str) -> bool:
+    marks = of_kind(chain.from_iterable(recordings), key)
+    return any(is_fluid(mark.name, mark.dose or 0, mark.unit) for mark in marks)
+
+
+def kinds_among(recordings: Iterable[Iterable[Mark]]) -> dict[Mark, int]:
     """The first mark of each kind of event with the number of that kind, the likeliest time zero first."""
     firsts, counts = dict[str, Mark](), Counter[Mark]()
-    for mark in sorted(marks, key=lambda each: each.origin):
+    for mark in sorted(chain.from_iterable(recordings), key=lambda each: each.origin):
         counts[firsts.setdefault(mark.key.casefold(), mark)] += 1
     return dict(sorted(counts.items(), key=lambda each: (each[0].origin, -each[1])))
 

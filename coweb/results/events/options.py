@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from coweb.results.declarations import Option
+from coweb.results.responses.options import TOGETHER
 from estimation.quantities import FLOWS, MEASURED
-
-NONE = "none"
 
 
 # fmt: off
@@ -16,6 +15,8 @@ class Options:
 
     event: Annotated[str, Option(
         "Time zero", "bolus:<drug>, period:<name> or note:<text>, as the table kinds lists them.")] = ""
+    visit: Annotated[str, Option(
+        "Visit", f"Where recordings with the event differ in their condition: one, or {TOGETHER}.")] = ""
     method: Annotated[str, Option(
         "Flow from", "A method, or a source of references. By default, the study's method.")] = ""
     site: Annotated[str, Option(
@@ -27,7 +28,7 @@ class Options:
     show: Annotated[str, Option(
         "Show", "What the course holds: change_pct, change or value. With change_pct, the peak, nadir and "
         "area are in percent too.")] = ""
-    by: Annotated[str, Option("Compare by", "What makes the groups: group, sex, factor:<name> or none.")] = ""
+    by: Annotated[str, Option("Compare by", "What makes the groups: group, sex, a factor or none.")] = ""
     beside: Annotated[str, Option(
         "Beside it", "pulse, for the courses of heart rate and mean pressure too, or none.",
         is_main=False)] = ""

@@ -9,18 +9,20 @@ import pandas as pd
 
 from coweb.records.analyses.models import Analysis
 from coweb.records.recordings.models import Recording
-from coweb.results.agreement.left_out import Cause, LeftOut, NoResultError, Reason, at_another_site
+from coweb.results.agreement.left_out import Cause, LeftOut, NoResultError, at_another_site
 from coweb.results.agreement.options import Options as AgreementOptions
 from coweb.results.agreement.scope import Scope, in_order
 from coweb.results.declarations import Choices
-from coweb.results.events.choices import level_of, resolve
-from coweb.results.events.marks import Mark, kinds_among, marks_in
+from coweb.results.design import level_of
+from coweb.results.events.choices import resolve
+from coweb.results.events.marks import Mark, kinds_among, looks_like_fluid, marks_in, of_kind
 from coweb.results.events.measuring import Measured, course_of, figures_of, fluid_figures, shortfalls_of
-from coweb.results.events.options import NONE, Options
+from coweb.results.events.options import Options
 from coweb.results.events.series import Series
 from coweb.results.events.windows import stated_in, windows_in
 from coweb.results.keeping import Keeper, Value
 from coweb.results.references import SOURCES, sources_of
+from coweb.results.responses.options import NONE, TOGETHER
 from estimation.errors import InputError
 from estimation.quantities import FLOWS, MEASURED, Quantity
 
@@ -40,19 +42,15 @@ class Events:
     """The responses to one kind of event, with the records that they are about. Their numbers are kept."""
 
     def __init__(self, analyses: list[Analysis], asked: Options, with_notes: bool, strict: bool) -> None:
-        subjects = dict.fromkeys(each.recording.subject for each in analyses)
-        # A subject that is left out of the study's results can still be looked at alone.
-        self.excused = [each for each in subjects if each.left_out_because and len(subjects) > 1]
-        analyses = [each for each in analyses if each.recording.subject not in self.excused]
         self._keeper, self._with_notes = Keeper(analyses), with_notes
         self.scope = whole = Scope(analyses, AgreementOptions())
         self.marks = {recording: marks_in(recording, with_notes) for recording in whole.recordings}
-        self.kinds = kinds_among(mark for marks in self.marks.values() for mark in marks)
+        self.kinds = kinds_among(self.marks.values())
         self.options, self.choices = asked, dict[str, Choices]()
         if self.kinds:
             self.options, self.choices = self._keeper(
                 ("event options", asked, with_notes, strict),
-                lambda: resolve(whole, list(self.kinds), asked, strict),
+                lambda: resolve(whole, self.marks, asked, strict),
             )
             self.scope = Scope(analyses, AgreementOptions(method=self.options.method, site=self.options.site))
             self.study = analyses[0].study
@@ -67,9 +65,10 @@ class Events:
     def kind(self) -> Mark:
         return next(mark for mark in self.kinds if mark.key == self.options.event)
 
-    @property
+    @cached_property
     def is_fluid(self) -> bool:
-        return self.options.fluid == "yes" if self.options.fluid else self.kind.is_fluid
+        said = self.options.fluid
+        return said == "yes" if said else looks_like_fluid(self.marks.values(), self.options.event)
 
     @cached_property
     def quantities(self) -> list[Quantity]:
@@ -131,11 +130,13 @@ class Events:
         return Series(self.scope, analysis, events, self.windows)
 
     def _chosen(self, recording: Recording) -> list[Mark]:
-        return [mark for mark in self.marks[recording] if mark.key.casefold() == self.kind.key.casefold()]
+        return of_kind(self.marks[recording], self.options.event)
 
     def _measure(self) -> Measured:
         found, rows, courses = Measured(), list[dict[str, Any]](), list[pd.DataFrame]()
         for recording, analyses in self.scope.recordings.items():
+            if self.options.visit.casefold() not in ("", TOGETHER, (recording.condition or NONE).casefold()):
+                continue
             try:
                 analysis = self._analysis_of(recording)
                 its_rows, its_courses = self._measure_one(analysis, first=len(rows))
@@ -155,7 +156,7 @@ class Events:
         if not self._chosen(recording):
             raise NoResultError(Cause.REFERENCES_OR_PERIODS, "It has no such event")
         if not (offered := self.scope.at_site(recording)):
-            reason: Reason = at_another_site(self.choices["site"][self.options.site])
+            reason = at_another_site(self.choices["site"][self.options.site])
             raise NoResultError(reason.cause, reason.text)
         source = self.options.method
         return max(

@@ -95,6 +95,8 @@ def _judged(outcomes: list[Outcome], estimate: Estimate, key: str) -> list[Outco
     for each, before, after in zip(outcomes, states[::2], states[1::2], strict=True):
         if before and after and not isnan(each.pct):
             change = estimate.change_between(before, after, key)
-            each = Outcome(each.response, change.pct, change.low_pct, change.high_pct, each.is_relative, change)
+            each = Outcome(
+                each.response, change.pct, change.low_pct, change.high_pct, each.is_relative, change
+            )
         judged.append(each)
     return judged

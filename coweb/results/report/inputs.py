@@ -15,7 +15,10 @@ from coweb.results.agreement.options import Options as AgreementOptions
 from coweb.results.agreement.scope import Scope, in_order
 from coweb.results.design import left_out_notes
 from coweb.results.estimates import estimates_of
+from coweb.results.events.options import Options as EventOptions
+from coweb.results.events.results import Events, events_of
 from coweb.results.labels import label_of, labelled
+from coweb.results.references import SOURCES
 from coweb.results.responses.options import Options as ResponseOptions
 from coweb.results.responses.results import Responses, responses_of
 from estimation.methods import METHODS
@@ -31,7 +34,9 @@ class ReportInputs:
         responses: ResponseOptions,
         parts: Sequence[str],
         for_member: bool = False,  # notes and the names of files may name a patient
+        events: EventOptions | None = None,
     ) -> None:
+        self.asked_events = events or EventOptions()
         self.analyses, self.for_member = in_order(analyses), for_member
         self.parts, self._response_options = parts, responses
         whole = Scope(self.analyses, agreement)
@@ -47,7 +52,7 @@ class ReportInputs:
     @property
     def key(self) -> Hashable:
         """All that a report rests on besides the records of its analyses."""
-        options = (self.assessment.options, self.responses.options)
+        options = (self.assessment.options, self.responses.options, self.asked_events)
         return ("report", *options, tuple(self.parts), self.for_member, *self.left_out)
 
     @cached_property
@@ -61,6 +66,12 @@ class ReportInputs:
     def responses(self) -> Responses:
         options = replace(self._response_options, method=self.method.name, site=self.assessment.options.site)
         return responses_of(self.analyses, options, strict=False)
+
+    @cached_property
+    def events(self) -> Events:
+        source = self.asked_events.method if self.asked_events.method in SOURCES else self.method.name
+        options = replace(self.asked_events, method=source, site=self.assessment.options.site)
+        return events_of(self.analyses, options, with_notes=self.for_member, strict=False)
 
     @cached_property
     def chosen(self) -> list[Analysis]:

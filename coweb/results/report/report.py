@@ -16,6 +16,7 @@ from coweb.results.report.topics import (
     changes,
     estimators,
     law,
+    events,
     line,
     provenance,
     responses,
@@ -37,6 +38,7 @@ TOPICS: dict[str, Callable[[ReportInputs], Part | None]] = {
     "agreement": agreement.part,
     "responses": responses.part,
     "changes": changes.part,
+    "events": events.part,
     "variation": variation.part,
     "software": provenance.part,
 }
@@ -48,6 +50,7 @@ OPTIONAL = {
     "league": "League table of methods",
     "responses": "Responses",
     "changes": "Changes and verdicts",
+    "events": "Events",
     "variation": "Variation with breathing",
     "appendix": "Appendix",
 }

@@ -4,6 +4,7 @@ import pytest
 
 from estimation import InputError
 from estimation.experiments import Reason, Responsiveness, responsiveness, roc
+from estimation.experiments.fluids import is_fluid
 from tests.estimation.experiments.made_up import boluses
 
 
@@ -48,3 +49,17 @@ def test_an_area_without_variance_claims_no_interval(ppv, auc):
 def test_an_unknown_response_is_refused():
     with pytest.raises(InputError, match="true, false"):
         roc(boluses().assign(response="yes"), "ppv")
+
+
+@pytest.mark.parametrize(
+    ("event", "expected"),
+    [
+        (("Ringer's lactate",), True),
+        (("RL", 250, "mL"), True),
+        (("HES", 4, "mL/kg"), True),
+        (("Phenylephrine", 2, "mL"), False),
+        (("Propofol", 200, "mg"), False),
+    ],
+)
+def test_a_fluid_is_known_by_its_name_or_its_volume(event, expected):
+    assert is_fluid(*event) is expected

@@ -14,7 +14,7 @@ TABLES: dict[str, TableKind[Events]] = {
     "events": TableKind(
         figures.each_event, "A row for each event: change, peak, nadir, the time to each, and area."),
     "sources": TableKind(
-        figures.each_source, "A row for each event by each method and source of references. It needs a flow."),
+        figures.each_source, "A row for each event by each method and by the references. It needs a flow."),
     "fluids": TableKind(
         fluids.each_bolus, "A row for each bolus: its class, with PPV and SVV beforehand. It needs fluid."),
     "roc": TableKind(

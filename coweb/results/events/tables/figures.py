@@ -27,7 +27,11 @@ def each_event(events: Events) -> Table:
 def each_group(events: Events) -> Table:
     rows = _as_shown(events, by_group(events))
     rows["group"] = rows["group"].map(Captions(events).group)
-    counts = [Column("group", "Group"), Column("subjects", "Subjects", "", 0), Column("events", "Events", "", 0)]
+    counts = [
+        Column("group", "Group"),
+        Column("subjects", "Subjects", "", 0),
+        Column("events", "Events", "", 0),
+    ]
     mean = (
         "The change in percent is a geometric mean, whose interval allows for the model's error too."
         if events.is_estimated

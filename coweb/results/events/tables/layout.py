@@ -29,4 +29,7 @@ def naming(events: Events) -> list[Column]:
 
 
 def interval(prefix: str = "") -> list[Column]:
-    return [Column(f"{prefix}low_pct", "95% CI low", "%", 1), Column(f"{prefix}high_pct", "95% CI high", "%", 1)]
+    return [
+        Column(f"{prefix}low_pct", "95% CI low", "%", 1),
+        Column(f"{prefix}high_pct", "95% CI high", "%", 1),
+    ]
