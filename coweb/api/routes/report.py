@@ -17,17 +17,23 @@ from coweb.records.sharing import audit
 from coweb.records.sharing.access import user_of
 from coweb.results.agreement.options import Options as AgreementOptions
 from coweb.results.declarations import declared
+from coweb.results.events.options import Options as EventOptions
 from coweb.results.report.inputs import ReportInputs
 from coweb.results.report.report import OPTIONAL, report_of
 from coweb.results.responses.options import Options as ResponseOptions
 
 router = Router()
 PartName: Any = one_of([*OPTIONAL, "none"])
-_OPTIONS: dict[str, Any] = {"agreement": AgreementOptions, "responses": ResponseOptions}
+_OPTIONS: dict[str, Any] = {
+    "agreement": AgreementOptions,
+    "responses": ResponseOptions,
+    "events": EventOptions,
+}
 
 
 def _in_address(prefix: str, name: str) -> str:
-    return name if name in SHARED else f"{prefix}-{name}"
+    """Events have a method of their own, which can only be a source of references."""
+    return name if name in SHARED and (prefix, name) != ("events", "method") else f"{prefix}-{name}"
 
 
 _PARAMETERS: dict[str, Any] = {
@@ -75,10 +81,15 @@ def _asked(query: QuerySchema, prefix: str) -> Any:
 
 def _in_force(inputs: ReportInputs, query: QuerySchema) -> dict[str, Any]:
     """The page gives way to a default where a choice is not on offer, which a script would never notice."""
+    in_force: dict[str, Any] = {
+        "events": inputs.events.options if inputs.events.kinds else EventOptions(),
+        "responses": inputs.responses.options,
+        "agreement": inputs.assessment.options,
+    }
     options = {
         _in_address(prefix, name): value
-        for prefix, result in (("responses", inputs.responses), ("agreement", inputs.assessment))
-        for name, value in asdict(result.options).items()
+        for prefix, its in in_force.items()
+        for name, value in asdict(its).items()
     }
     refused = {
         name: f"“{asked}” is not a choice here. Without it, the report takes “{options[name]}”."
@@ -106,7 +117,8 @@ def _add_route(scope: InScope) -> None:
         agreement = _asked(query, "agreement")
         if agreement.every_s < agreement.section_s:
             raise invalid({"agreement-every_s": "Sections must not overlap. Make it at least section_s."})
-        inputs = ReportInputs(analyses, agreement, _asked(query, "responses"), query.parts, for_member=True)
+        responses, events = _asked(query, "responses"), _asked(query, "events")
+        inputs = ReportInputs(analyses, agreement, responses, query.parts, for_member=True, events=events)
         options, written = _in_force(inputs, query), report_of(inputs)
         title = inputs.titled(f"Report of {study}")
         audit.record(study, user_of(request), audit.Action.EXPORTED, title)

@@ -112,3 +112,10 @@ def test_events_follow_the_windows_that_the_api_states(api, study, owner):
     assert api.get(f"{address}/events/statistics", method="hill")["items"][0]["change_pct"] == approx(25)
     assert api.get(f"{address}/events/kinds")["items"][0]["event"] == "bolus:Saline"
     api.get(f"{address}/events/roc", status=409)
+    (part,) = (
+        each
+        for each in api.get(f"{address}/report", **{"events-quantity": "pp"})["parts"]
+        if each["key"] == "events"
+    )
+    assert "PP changed by +10.0 mmHg" in part["results"][0]
+    api.get(f"{address}/report", status=422, **{"events-event": "bolus:Blood"})

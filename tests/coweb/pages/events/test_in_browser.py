@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
+from tests.coweb.api.test_live import new_token
 from tests.coweb.browsing import PATIENCE_MS, drawn_figures
 from tests.coweb.pages.agreement.test_in_browser import open_tab, saved_table, upload_to_new_study
 
@@ -123,3 +124,7 @@ def test_four_valsalva_manoeuvres_give_a_mean_course(page, reference_data):
         page.get_by_role("link", name="Workbook").click()
     sheets = pd.read_excel(download.value.path(), sheet_name=None, engine="calamine")
     assert sheets["Strain statistics"]["Nadir (%)"][0] == approx(row["Nadir (%)"])
+
+    url, token = study_url.replace("/studies/", "/api/v1/studies/") + "beats", new_token(page, "Read-only")
+    beats = pd.read_parquet(f"{url}?format=parquet", storage_options={"Authorization": f"Bearer {token}"})
+    assert beats["subject"].unique().tolist() == [f"Subject_{number}" for number in STRAIN_S]
