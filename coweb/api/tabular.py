@@ -81,7 +81,8 @@ def table_response(
 
 def as_values(table: Table) -> dict[str, Any]:
     """A table within a larger answer, as it would be alone in JSON."""
-    pieces = _json(_with_units_in_names(table.for_file()))
+    named = _with_units_in_names(table.for_file())
+    pieces = _json(named, [named.rows])
     return {"key": table.key, **from_json(b"".join(pieces))}
 
 

@@ -82,7 +82,7 @@ def _mean(course: Course, panel: Panel) -> Trace:
     points = course.points
     known = points["mean"].notna()
     is_alone = known & ~known.shift(1, fill_value=False) & ~known.shift(-1, fill_value=False)
-    trace = _line(course, points["time_s"], points["mean"], panel) | {
+    trace: Trace = _line(course, points["time_s"], points["mean"], panel) | {
         "name": label(course.name),
         "line": {"color": course.colour, "width": 2},
     }

@@ -32,4 +32,5 @@ def roc_curves(curves: Mapping[str, pd.DataFrame], stamp: str) -> Figure:
         yaxis=axis("Sensitivity", scaleanchor="x", **square),
         shapes=[rule((0, 1), (0, 1), "dot")],
         showlegend=True,
+        legend={"orientation": "h", "x": 0.5, "xanchor": "center", "y": 1, "yanchor": "bottom"},
     )

@@ -168,7 +168,7 @@ class Captions:
         bins = f"Means over {self._events.windows.bin_s:g} s. Bars mark the windows."
         if self.is_event_by_event:
             return bins
-        return f"{bins} Thin lines are subjects, and the band is a 95% CI."
+        return f"{bins} Thin lines: subjects. Band: 95% CI."
 
     @property
     def intervals(self) -> str:
