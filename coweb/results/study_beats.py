@@ -11,12 +11,14 @@ import pandas as pd
 from coweb.display.tables import Column, Table
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of
+from coweb.records.calibrations.laws import LAW_METHOD
 from coweb.records.recordings.models import Recording
 from coweb.records.studies.models import Study
 from coweb.results.agreement.options import Options
 from coweb.results.agreement.scope import Scope, in_order
+from coweb.results.changes.wording import law_sentence
 from coweb.results.design import factors_of, level_of
-from coweb.results.estimates import Scale
+from coweb.results.estimates import Scale, own_scale_caution
 from coweb.results.labels import label_of, labelled
 from coweb.results.protocol import BASELINE_RULE, periods_of, steps_of
 from estimation.agreement.protocol import Span
@@ -76,6 +78,8 @@ class StudyBeats:
         label, method = label_of(self._study), METHODS[self._method].title
         columns = [Column(name, self._factors.get(name, name)) for name in self._types]
         notes = [f"Flow is by {method}.", *_NOTES]
+        notes += [law_sentence(law)] if self._method == LAW_METHOD and (law := self._scope.law) else []
+        notes += [own_scale_caution(METHODS[self._method])] * (self._method in self._scope.on_own_scale)
         notes += [
             f"{method} did not run on {each.recording}."
             for each in self._analyses

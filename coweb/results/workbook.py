@@ -19,7 +19,7 @@ from coweb.results.responses.captions import Captions
 from coweb.results.responses.options import EACH_WHOLE, TOGETHER
 from coweb.results.responses.results import Responses, responses_of
 
-_HELD_ALREADY = ("agreement", "responses", "events")  # topics of the report
+_HELD_ALREADY = ("agreement", "responses", "changes", "events")  # topics of the report
 
 
 def sheets_of(inputs: ReportInputs) -> Iterator[tuple[str, Table]]:

@@ -6,6 +6,8 @@ from typing import Any
 
 from coweb.display.numbers import elapsed, number
 from coweb.display.phrases import counted, listed
+from coweb.results.changes.wording import law_sentence
+from coweb.results.estimates import own_scale_caution
 from coweb.results.events.results import Events
 from coweb.results.events.summaries import by_group, by_source, rocs_of
 from coweb.results.labels import label_of, labelled
@@ -119,7 +121,9 @@ class Captions:
             cautions.append(
                 f"Only percents count for {listed(lacking)}, in whom the method is not calibrated."
             )
-        return cautions + self._disagreement()
+        if events.is_estimated and events.options.method in events.scope.on_own_scale:
+            cautions.append(own_scale_caution(METHODS[events.options.method]))
+        return self._disagreement() + cautions
 
     def _disagreement(self) -> list[str]:
         """In one recording, the event about which the sources differ most, if that passes the threshold."""
@@ -179,7 +183,18 @@ class Captions:
                 "error; it needs three in each window. A reference at one time stands for the minute before "
                 "it, and counts at that minute's middle. One of CO gives SV by the beats' rate."
             )
-        return "The interval of a change in estimated flow allows for the model's error and for noise."
+        return " ".join(
+            [
+                "The interval of a change in estimated flow allows for the model's error and for noise.",
+                *self.law,
+            ]
+        )
+
+    @property
+    def law(self) -> list[str]:
+        """The sentence on the study's law, if that bears on the quantity."""
+        law = self._events.is_estimated and self._events.scope.law
+        return [law_sentence(law)] if law else []
 
 
 def _signed(value: float, decimals: int = 0) -> str:

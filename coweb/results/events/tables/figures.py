@@ -37,7 +37,7 @@ def each_group(events: Events) -> Table:
         if events.is_estimated
         else "The interval is by Student's t."
     )
-    notes = f"A subject's events are averaged first. {mean}", _EXTREMES
+    notes = f"A subject's events are averaged first. {mean}", *Captions(events).law, _EXTREMES
     columns = [*counts, *_figures(events, has_interval=True)]
     return table(events, "statistics", f"Mean {_title(events, 'after')}", columns, rows, *notes)
 
