@@ -12,14 +12,17 @@ from coweb.results.events import tables as events_tables
 from coweb.results.events.captions import Captions as EventCaptions
 from coweb.results.events.results import Events, events_of
 from coweb.results.report.inputs import ReportInputs
-from coweb.results.report.report import report_of
+from coweb.results.report.report import TOPICS
 from coweb.results.report.topics import events as events_topic
 from coweb.results.responses import tables as responses_tables
 from coweb.results.responses.captions import Captions
 from coweb.results.responses.options import EACH_WHOLE, TOGETHER
 from coweb.results.responses.results import Responses, responses_of
 
-_HELD_ALREADY = ("agreement", "responses", "changes", "events")  # topics of the report
+# Topics of the report that have no tables, or only those of their pages.
+_NOTHING_NEW = ("trends", "agreement", "responses", "changes", "events")
+_MOST_PAIRS = 5_000  # beat by beat they would be most of the file, and of the wait for it
+_TOO_MANY = "Its rows are left out, since there are {:,}. Save it from the agreement page."
 
 
 def sheets_of(inputs: ReportInputs) -> Iterator[tuple[str, Table]]:
@@ -34,10 +37,13 @@ def sheets_of(inputs: ReportInputs) -> Iterator[tuple[str, Table]]:
         for table in events_tables.tables_of(events, [key for key in events_tables.TABLES if key != "kinds"]):
             yield f"{events.kind.name[:16]} {table.key}", _noting(table, EventCaptions(events).cautions)
     for table in agreement_tables.tables_of(inputs.assessment):
+        if len(table) > _MOST_PAIRS:
+            table = replace(table, rows=table.rows.head(0), notes=[_TOO_MANY.format(len(table))])
         yield f"Agreement {table.key}", table
-    for topic, part in report_of(inputs).parts.items():
-        for table in () if topic in _HELD_ALREADY else (*part.tables, *part.details):
-            yield table.key.replace("_", " ").capitalize(), table
+    for topic, write in TOPICS.items():
+        if topic not in _NOTHING_NEW and (part := write(inputs)):
+            for table in (*part.tables, *part.details):
+                yield table.key.replace("_", " ").capitalize(), table
 
 
 def _noting(table: Table, cautions: list[str]) -> Table:

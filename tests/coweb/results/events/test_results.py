@@ -87,7 +87,7 @@ def test_a_method_without_a_scale_gives_only_percents(study, owner):
 def test_a_change_in_flow_carries_its_caution(study, owner):
     challenged(study, owner, "A", [(50, 60), (30, 90)], drug="Nitroglycerin")
     captions = Captions(events_in(study))
-    assert "can hide a fall in flow" in captions.cautions[0]
+    assert "can hide a fall in flow" in captions.cautions[1]
     assert captions.responders == ""
     assert "a rise in SV of 10%" in Captions(events_in(study, fluid="yes")).responders
 
