@@ -14,6 +14,7 @@ from coweb.display.charts.timeline import Panel, Shade, stacked, view_of
 from coweb.display.charts.trends import Dose, Series, TrendView, infusion_panel
 from coweb.records.analyses.models import Analysis
 from coweb.records.analyses.tables import beats_of
+from coweb.records.annotations.models import exclusions_on
 from coweb.records.annotations.timeline import infusion_steps
 from coweb.records.recordings.models import Recording
 from coweb.results.estimates import Estimate, Scale, warnings_of
@@ -123,7 +124,7 @@ class Trend:
             panels.append(self._extra(view, self.extra))
         if doses := _doses(recording):
             panels.append(infusion_panel(doses))
-        return stacked(panels, view_s, [*self.marked, *shades_of(recording)])
+        return stacked(panels, view_s, [*self.marked, *_shades(self.analysis)])
 
     def summary(self, span: Span) -> list[LineSummary]:
         """Of each line that is drawn, over the usable beats that start in the span."""
@@ -218,8 +219,7 @@ def _doses(recording: Recording) -> list[Dose]:
     ]
 
 
-def shades_of(recording: Recording) -> list[Shade]:
-    periods = [Shade(period.start_s, period.end_s, period.name) for period in recording.periods.all()]
-    return periods + [
-        Shade(each.start_s, each.end_s, "Excluded", FLAGGED) for each in recording.exclusions.all()
-    ]
+def _shades(analysis: Analysis) -> list[Shade]:
+    periods = [Shade(each.start_s, each.end_s, each.name) for each in analysis.recording.periods.all()]
+    exclusions = exclusions_on(analysis.recording, analysis.channel_number)
+    return periods + [Shade(each.start_s, each.end_s, "Excluded", FLAGGED) for each in exclusions]

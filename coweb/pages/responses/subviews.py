@@ -45,11 +45,11 @@ SUBVIEWS = {
     "verdicts": Subview("Verdicts", has_changes, change_plots),
     "tests": Subview("Tests", is_tested, context=_methods),
     "periods": Subview(
-        "Conditions",
+        "By condition",
         lambda responses: len(responses.conditions) > (responses.subject_count == 1),
         period_plots,
     ),
-    "doses": Subview("Doses", lambda responses: not responses.steps.empty, dose_plots),
+    "doses": Subview("By dose", lambda responses: not responses.steps.empty, dose_plots),
     "baseline": Subview(
         "At baseline",
         lambda responses: responses.subject_count > 1 and responses.periods["is_baseline"].any(),
