@@ -89,7 +89,11 @@ TEMPLATES = [
 ]
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [installation.ASSETS / "static", ("plotly", str(files("plotly") / "package_data"))]
+STATICFILES_DIRS = [
+    installation.ASSETS / "static",
+    ("docs/images", installation.ASSETS / "docs" / "images"),
+    ("plotly", str(files("plotly") / "package_data")),
+]
 # Served from where they are installed, so that there is no collectstatic step.
 WHITENOISE_USE_FINDERS = True
 

@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 PAGES = [
+    "manual",
     "archives",
     "labs",
     "studies",

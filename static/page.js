@@ -1,5 +1,6 @@
 // Behaviour that any page can ask for with a data attribute.
 import { drawAll } from "./charts.js";
+import "./terms.js";
 
 // data-submit-on-change: a filter form applies itself, and keeps the keyboard where it was.
 document.addEventListener("change", ({ target }) => {
@@ -12,6 +13,14 @@ sessionStorage.removeItem("focus");
 focused?.closest("details")?.setAttribute("open", "");
 focused?.focus({ preventScroll: true });
 
+// Such a form also keeps what its page was handed for other tabs, and has no field for.
+document.addEventListener("formdata", ({ target: form, formData }) => {
+  if (!form.hasAttribute("data-submit-on-change") || form.method !== "get") return;
+  for (const [name, value] of new URLSearchParams(location.search)) {
+    if (["channel", "methods", "start", "end"].includes(name) && !form.elements[name]) formData.append(name, value);
+  }
+});
+
 // data-confirm: ask before a form does something that cannot be undone.
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
@@ -20,7 +29,7 @@ document.addEventListener("submit", (event) => {
 
 document.addEventListener("click", async ({ target }) => {
   for (const menu of document.querySelectorAll("details.menu[open]")) {
-    if (!menu.contains(target)) menu.open = false;
+    if (!menu.contains(target) && !target.closest("#term")) menu.open = false;
   }
   if (target.closest("[data-print]")) print();
   // data-copy: the id of an element whose text goes to the clipboard.

@@ -4,11 +4,13 @@ from typing import Any
 
 from django import template
 from django.urls import reverse
+from django.utils.html import format_html
 
 from coweb.display import numbers
 from coweb.display.charts.figure import Figure, to_json
 from coweb.display.tables import OUT_OF_DATE, with_caveat
 from coweb.pages.left_out import subjects_left_out
+from coweb.pages.manual.glossary import term_in
 from coweb.pages.out_of_date import out_of_date
 
 register = template.Library()
@@ -28,6 +30,25 @@ def tab(context: template.Context, title: str, route: str, *arguments: Any) -> d
 @register.inclusion_tag("pages/left_out.html", takes_context=True)
 def left_out_notice(context: template.Context) -> dict[str, Any]:
     return {"notes": subjects_left_out(context["request"])}
+
+
+@register.simple_tag(takes_context=True)
+def term(context: template.Context, label: Any, as_mark: bool = False) -> str:
+    """The label, which opens the glossary's line if it holds a term that this template has not yet shown.
+
+    With `as_mark`, only a "?" to set beside a field's own label, or nothing.
+    """
+    found, shown = term_in(str(label)), context.render_context.setdefault("terms", set())
+    if found is None or found.key in shown:
+        return "" if as_mark else label
+    shown.add(found.key)
+    # Not a <button>: a heading has to wrap and be copied as text, and to work in a disabled form.
+    return format_html(
+        '<span class="{}" role="button" tabindex="0" aria-expanded="false" data-term="{}">{}</span>',
+        "term-mark" if as_mark else "term",
+        reverse("term", args=[found.key]),
+        format_html('<span class="unseen">Explain: {}</span>', found.names[0]) if as_mark else label,
+    )
 
 
 @register.inclusion_tag("pages/chart.html", takes_context=True)

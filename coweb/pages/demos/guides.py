@@ -5,28 +5,30 @@ from dataclasses import dataclass
 
 from django.urls import reverse
 
-from coweb.records.recordings.models import Recording
+from coweb.records.recordings.models import recordings_in
 from coweb.records.studies.models import Study
+from coweb.workflows.demos.actions import FILE_PREFIX
 
 
 @dataclass(frozen=True)
 class Counterpart:
     item: str  # as the paper numbers it
-    title: str
+    title: str  # "{}" stands for the code that the recording's subject now has
     route: str
     state: Mapping[str, str | list[str]]  # the page's address holds it
     anchor: str = ""
-    subject: str = ""  # a code, where the page is that of the subject's last recording
+    file: str = ""  # where the page is a recording's: its file, whose name no user can change
     shows_samples: bool = False  # which link holders may not see
 
-    def url(self, study: Study) -> str | None:
-        """None if its recording has been deleted."""
-        target: Study | Recording | None = study
-        if self.subject:
-            target = Recording.objects.filter(subject__study=study, subject__code=self.subject).last()
-        if target is None:
-            return None
-        return reverse(self.route, args=[target.pk], query=self.state, fragment=self.anchor or None)
+    def link(self, study: Study) -> tuple[str, str] | None:
+        """Its title and address. None if its recording has been deleted."""
+        target_id, title = study.pk, self.title
+        if self.file:
+            recording = recordings_in(study).filter(originals__name=FILE_PREFIX + self.file).first()
+            if recording is None:
+                return None
+            target_id, title = recording.pk, title.format(recording.subject.code)
+        return title, reverse(self.route, args=[target_id], query=self.state, fragment=self.anchor or None)
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ _PARLIKAR = Guide(
             "True and estimated output and resistance in one pig, with heart rate, pressure and drugs",
             "trends",
             {"methods": "parlikar", "reference": "beats", "average": "30"},
-            subject="Pig 1",
+            file="pig-1.csv",
         ),
         _pooled("Table 1", "Error in each pig, from radial and femoral pressure", _EVERY_BEAT, "table-sites"),
         _pooled(
@@ -80,18 +82,14 @@ _SMITH = Guide(
         *(
             Counterpart(
                 f"Figure A.{number}",
-                f"Single beats with their reservoir pressure in {code.lower()}{remark}",
+                f"Single beats with their reservoir pressure in {{}}{remark}",
                 "recording_agreement",
                 _SECTIONS,
                 "shapes",
-                code,
+                f"patient-{patient}.csv",
                 shows_samples=True,
             )
-            for number, code, remark in (
-                (1, "Patient 1", ""),
-                (2, "Patient 4", ""),
-                (3, "Patient 2", ", whose line rings"),
-            )
+            for number, patient, remark in ((1, 1, ""), (2, 4, ""), (3, 2, ", whose line rings"))
         ),
     ),
 )
@@ -107,7 +105,7 @@ _VALSECCHI = Guide(
             "Aortic and ventricular pressure, and the flow modelled from each",
             "waveform",
             {"start": "245", "end": "247.2", "layers": ["landmarks", "lv", "slope", "aortic", "modelled"]},
-            subject="Patient 1",
+            file="patient-1-pacing.csv",
             shows_samples=True,
         ),
         _pooled("Figure 3a", "Output from ventricular against aortic pressure", _STEPS, "scatter"),

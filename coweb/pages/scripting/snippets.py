@@ -132,7 +132,13 @@ def _events(request: HttpRequest, analyses: list[Analysis], path: str) -> list[C
     return [Call(table.key, f"{path}/events/{table.key}", _changed(events.options)) for table in tables]
 
 
-_OF_ONE_ANALYSIS = {"trends": _trends, "calibration": _calibration, "waveform": _waveform, "line": _line}
+_OF_ONE_ANALYSIS = {
+    "trends": _trends,
+    "calibration": _calibration,
+    "waveform": _waveform,
+    "line": _line,
+    "breathing": _line,
+}
 _OF_SEVERAL = {"agreement": _agreement, "responses": _responses, "events": _events}
 
 

@@ -55,4 +55,4 @@ def demo_guide(study: Study, can_read: bool) -> dict[str, Any] | None:
         return None
     guide = GUIDES[demo.paper]
     offered = [each for each in guide.counterparts if can_read or not each.shows_samples]
-    return {"guide": guide, "links": [(each, url) for each in offered if (url := each.url(study))]}
+    return {"guide": guide, "links": [(each, link) for each in offered if (link := each.link(study))]}

@@ -15,17 +15,15 @@ from coweb.pages.forms import refusals_shown_on
 from coweb.pages.recordings.choosing import chosen_analysis, not_analysed, site_choices
 from coweb.records.analyses.current import analyses_of
 from coweb.records.analyses.models import Analysis
-from coweb.records.analyses.tables import beats_of
 from coweb.records.recordings.models import Recording
 from coweb.records.sharing.access import get_editable, get_readable, user_of
 from coweb.results.waveform.line import (
     VERDICT_BADGES,
     before_and_after,
-    breath_table,
+    breath_tables,
     flush_table,
     flushes_of,
     stretches_of,
-    variation_of,
 )
 from coweb.results.waveform.pressure import Pressure
 from coweb.workflows.analysing.actions import set_line_correction
@@ -58,19 +56,14 @@ def line(request: HttpRequest, recording_id: UUID) -> HttpResponseBase:
     analysis = chosen_analysis(request, analyses)
     if export := requested_export(request, recording.study, _tables(analysis)):
         return export
-    context = {
-        "analysis": analysis,
-        "sites": site_choices(analyses),
-        "variation": variation_of(beats_of(analysis)),
-    }
+    context = {"analysis": analysis, "sites": site_choices(analyses)}
     return _page(request, recording, context | _line_check(request, analysis, form))
 
 
 def _tables(analysis: Analysis) -> Iterator[Table]:
     if check := analysis.findings.get("line"):
         yield flush_table(analysis.recording, check)
-    if "breath" in (beats := beats_of(analysis)):
-        yield breath_table(analysis.recording, beats)
+    yield from breath_tables(analysis)  # a released address
 
 
 def _page(request: HttpRequest, recording: Recording, context: dict[str, Any]) -> HttpResponse:

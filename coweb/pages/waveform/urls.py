@@ -1,6 +1,6 @@
 from django.urls import path
 
-from coweb.pages.waveform import correction_views, line_views, views
+from coweb.pages.waveform import breathing_views, correction_views, line_views, views
 
 urlpatterns = [
     path("recordings/<uuid:recording_id>/waveform/", views.waveform, name="waveform"),
@@ -18,4 +18,5 @@ urlpatterns = [
     path("corrections/<uuid:correction_id>/undo/", correction_views.undo, name="undo_correction"),
     path("recordings/<uuid:recording_id>/ecg/", correction_views.switch_ecg, name="switch_ecg"),
     path("recordings/<uuid:recording_id>/line/", line_views.line, name="line"),
+    path("recordings/<uuid:recording_id>/breathing/", breathing_views.breathing, name="breathing"),
 ]

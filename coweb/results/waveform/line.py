@@ -1,5 +1,6 @@
-"""What the line page shows of an analysis: the check of its line, and its variation with breathing."""
+"""The check of an analysis's line, and its variation with breathing, as their pages show them."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -8,6 +9,8 @@ from coweb.display.charts.figure import Figure
 from coweb.display.charts.line import correction_figure, flush_figure, variation_figure
 from coweb.display.charts.timeline import view_of
 from coweb.display.tables import Column, Table
+from coweb.records.analyses.models import Analysis
+from coweb.records.analyses.tables import beats_of
 from coweb.records.recordings.models import Recording
 from coweb.results.labels import label_of
 from coweb.results.waveform.curves import Filter
@@ -83,6 +86,12 @@ def flush_table(recording: Recording, check: dict[str, Any]) -> Table:
     ]
     rows = pd.DataFrame(check["flushes"], columns=[column.key for column in columns])
     return _table(recording, "flushes", "Fast flushes", columns, rows)
+
+
+def breath_tables(analysis: Analysis) -> Iterator[Table]:
+    """The one table, or none for LV pressure."""
+    if "breath" in (beats := beats_of(analysis)):
+        yield breath_table(analysis.recording, beats)
 
 
 def breath_table(recording: Recording, beats: pd.DataFrame) -> Table:

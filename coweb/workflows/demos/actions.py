@@ -10,6 +10,7 @@ from coweb.workflows.studies import save_study
 from estimation.simulation.studies import DEMO_STUDIES
 
 JOB_KIND = "demo"
+FILE_PREFIX = "simulated-"
 
 
 def missing_papers(lab: Lab) -> list[str]:

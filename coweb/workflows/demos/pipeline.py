@@ -25,7 +25,7 @@ from coweb.workflows.annotations.actions import save_all
 from coweb.workflows.calibrating.actions import store
 from coweb.workflows.calibrating.fitting import fit_methods
 from coweb.workflows.changing import ANALYSIS_JOB
-from coweb.workflows.demos.actions import JOB_KIND
+from coweb.workflows.demos.actions import FILE_PREFIX, JOB_KIND
 from coweb.workflows.recordings import actions as recordings
 from coweb.workflows.studies import save_subject
 from estimation.calibration import Choice
@@ -68,7 +68,7 @@ def _add_subjects(demo: Demo, attempt: Attempt) -> None:
 def _written(study: Study, recording: DemoRecording) -> KeptFile:
     """The name stays with the file when it is downloaded, so it says what the file is."""
     with tempfile.TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR) as folder:
-        path = Path(folder) / f"simulated-{recording.file_name}"
+        path = Path(folder) / (FILE_PREFIX + recording.file_name)
         recording.write(path)
         return keep(study, path.name, [path.read_bytes()])
 

@@ -34,6 +34,10 @@ API_MANAGE =      (OK,     FORBIDDEN, FORBIDDEN, HIDDEN,    HIDDEN,  HIDDEN,    
 GET, POST, PUT, PATCH, DELETE = "GET", "POST", "PUT", "PATCH", "DELETE"
 
 RULES = {
+    # The manual
+    "manual": {GET: ANYONE},
+    "manual_chapter": {GET: ANYONE},
+    "term": {GET: ANYONE},
     # Accounts
     "health": {GET: ANYONE},
     "setup": {GET: NOBODY, POST: NOBODY},
@@ -143,6 +147,7 @@ RULES = {
     "withdraw_law": {POST: EDIT},
     "choose_primary_method": {POST: EDIT},
     # Results
+    "breathing": {GET: RESULTS},
     "trends": {GET: RESULTS},
     "trends_figure": {GET: RESULTS},
     "export_beats": {GET: RESULTS},

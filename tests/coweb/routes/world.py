@@ -156,6 +156,8 @@ def arguments_for(route, world):
     values = world["ids"] | {
         "table": "periods" if "responses" in route.pattern else "statistics",
         "number": 1,
+        "chapter": "methods",
+        "term": "scheme",
     }
     if "restore_" in str(route):
         values |= world["binned_ids"]

@@ -80,8 +80,9 @@ def test_an_impossible_response_and_a_viewer_are_refused(as_owner, as_user, view
     assert as_user(viewer).post(url, RESPONSE | {"apply": ""}).status_code == 403
 
 
-def test_each_breath_has_the_variation_of_its_pulse_pressures(as_owner, url, ringing):
-    breaths = exported(as_owner, url, "breaths")
+@pytest.mark.parametrize("route", ["breathing", "line"])
+def test_each_breath_has_the_variation_of_its_pulse_pressures(as_owner, route, ringing):
+    breaths = exported(as_owner, reverse(route, args=[ringing.pk]), "breaths")
     breath = breaths[breaths["Withheld because"].isna()].iloc[3]
     beats = beats_of(ringing.analyses.get())
     beats = beats[beats.onset_s > breath["First beat (s)"] - 0.01].head(breath["Beats"])
@@ -91,6 +92,6 @@ def test_each_breath_has_the_variation_of_its_pulse_pressures(as_owner, url, rin
 
 def test_variation_is_withheld_in_fibrillation_with_the_reason(as_owner, subject, owner):
     recording = recorded(subject, owner, Scenario(60, 125, fibrillation=True))
-    variation = as_owner.get(reverse("line", args=[recording.pk])).context["variation"]
+    variation = as_owner.get(reverse("breathing", args=[recording.pk])).context["variation"]
     assert variation["figure"] is None and variation["withheld_pct"] == approx(100)
     assert "rhythm" in variation["reasons"][0][0]

@@ -76,6 +76,7 @@ def test_serve_and_estimate_do_the_main_job_and_compile_only_once(installed, tmp
         installation.stop()
     assert "data loaded" in installation.log.read_text() and "data saved" not in installation.log.read_text()
     assert {"/static/coweb.css", "/static/plotly/plotly.min.js"} <= set(pages)
+    assert {"/manual/", "/manual/glossary/", "/static/docs/images/trends.png"} <= set(pages)
     assert any(path.endswith("/trends/") and "<figure" in page for path, page in pages.items())
 
     installation.environment["XDG_CACHE_HOME"] = str(tmp_path / "cache")

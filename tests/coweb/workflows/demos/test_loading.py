@@ -129,6 +129,16 @@ def test_the_guide_drops_links_to_a_subject_in_the_bin(load, as_owner):
     assert ("Figure A.1" in page, "Figure A.3" in page) == (False, True)
 
 
+def test_the_guide_keeps_its_link_to_a_subject_that_is_renamed(load, as_owner):
+    study = load("smith")
+    study.subjects.filter(code="Patient 1").update(code="Mine {0}")
+    study.subjects.filter(code="Patient 2").update(code="Patient 1")
+    links = {each.item: link for each, link in demo_guide(study, can_read=True)["links"]}
+    title, url = links["Figure A.1"]
+    assert title.endswith("in Mine {0}") and title in as_owner.get(study.get_absolute_url()).text
+    assert str(Recording.objects.get(subject__code="Mine {0}").pk) in url
+
+
 def test_a_link_holders_guide_leads_to_no_raw_samples(load):
     links = demo_guide(load("smith"), can_read=False)["links"]
     assert [counterpart.item for counterpart, _ in links] == ["Figure 2", "Figure 3", "Figure 4"]
