@@ -62,7 +62,7 @@ def test_pressure_methods_and_zoom_go_round_the_tabs(as_owner, two_sites):
         assert (options.method, options.site) == ("herd", "femoral")
     estimate = shown["Calibration"]["estimate"]
     assert (estimate.method.name, estimate.analysis.site) == ("herd", "femoral")
-    assert shown["Waveform"]["shown"].view_s == (20, 50)
+    assert shown["Waveform"]["shown"].span_s == (20, 50)
     assert urlsplit(address).query == state
 
 
