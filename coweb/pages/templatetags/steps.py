@@ -24,7 +24,7 @@ _REMEDIES = {
     ),
     Status.NOT_CALIBRATED: (
         "There are references. Calibrate on them to get L/min.",
-        "Go on to calibrate",
+        "Calibrate now",
         "calibration",
     ),
     Status.NO_REFERENCES: (
