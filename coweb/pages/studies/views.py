@@ -13,6 +13,7 @@ from coweb.records.jobs.models import Job, Worker
 from coweb.records.sharing.access import editable_labs, get_editable, get_results, is_member, user_of
 from coweb.records.studies.models import Study, Subject
 from coweb.results import overview
+from coweb.results.main_result import main_result
 from coweb.workflows.studies import save_study, save_subject, unsaved_subject
 
 
@@ -67,6 +68,15 @@ def study(request: HttpRequest, study_id: UUID) -> HttpResponse:
         "study_job": study.jobs.filter(target_id=study.pk).last(),
     }
     return render(request, "studies/study.html", context)
+
+
+@open_to_link_holders
+@require_safe
+def result(request: HttpRequest, study_id: UUID) -> HttpResponse:
+    """It reads every recording's beats, so the study's page fetches it afterwards."""
+    study = get_results(request, Study, study_id)
+    context = {"study": study, "is_outdated": bool(out_of_date(request).reasons)}
+    return render(request, "studies/main_result.html", context | {"result": main_result(study)})
 
 
 @require_http_methods(["GET", "POST"])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from coweb.display.numbers import number
-from coweb.display.phrases import counted
+from coweb.display.phrases import counted, listed
 from coweb.results.agreement.assessment import Assessment
 from estimation.agreement.accuracy import PERCENTAGE_ERROR_LIMITS_PCT, RMSNE_LIMIT_PCT
 from estimation.agreement.normality import FEWEST_PAIRS
@@ -24,6 +24,16 @@ def headline(assessment: Assessment) -> list[Fact]:
         for each in (_bias, _limits, _percentage_error, _rmsne, _baseline, _concordance, _pairs)
     )
     return [fact for fact in facts if fact]
+
+
+def in_a_sentence(assessment: Assessment) -> str:
+    """The chief figures, to follow the words for what is compared with what."""
+    figures = (each(assessment) for each in (_bias, _limits, _percentage_error))
+    found, errors_pct = assessment.agreement, assessment.against_no_change_pct
+    said = listed(f"{fact.title.lower()} {fact.value}" for fact in figures if fact)
+    extent = f"{counted(found.pairs, 'pair')} from {counted(found.subjects or 1, 'subject')}"
+    beside = ", with an RMSNE of {}% where assuming no change gives {}%"
+    return f"gave {said} in {extent}{beside.format(*map(number, errors_pct)) if errors_pct else ''}."
 
 
 def _bias(assessment: Assessment) -> Fact:

@@ -7,9 +7,10 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from django.urls import reverse
 
-from coweb.records.annotations.models import Reference
+from coweb.records.annotations.models import Period, Reference
 from coweb.records.jobs.models import Job
 from coweb.results.progress import Status, progress_of
+from estimation.calibration import Choice
 from tests.coweb.builders import analysed, calibrated, pressure_csv, uploaded
 
 
@@ -78,3 +79,31 @@ def test_a_studys_tabs_carry_site_and_method(as_owner, recording):
     for title in ("Calibration", "Responses"):
         address = tab(as_owner, address, title)
     assert urlsplit(address).query == "site=radial&method=herd"
+
+
+def result_of(client, study):
+    return client.get(reverse("study_result", args=[study.pk])).context["result"]
+
+
+def test_the_main_result_is_the_agreement_until_there_are_conditions_to_compare(as_owner, analysis, owner):
+    study = analysis.study
+    calibrated(analysis, "herd", by=owner, choice=Choice("first", 10))
+    result = result_of(as_owner, study)
+    bias = as_owner.get(reverse("study_agreement", args=[study.pk])).context["headline"][0]
+    assert result.page == "agreement" and f"bias {bias.value}" in result.sentence
+    for name, kind, start_s in (("Rest", "baseline", 0), ("Drug", "other", 120)):
+        Period.objects.create(
+            recording=analysis.recording, name=name, kind=kind, start_s=start_s, end_s=start_s + 55
+        )
+    result = result_of(as_owner, study)
+    finding = as_owner.get(reverse("study_responses", args=[study.pk])).context["finding"]
+    assert (result.page, result.sentence) == ("responses", finding.sentence)
+
+
+def test_a_study_with_nothing_to_compare_says_so_and_its_drop_zone_steps_back(as_owner, subject, owner):
+    study = subject.study
+    assert "drop slim" not in as_owner.get(study.get_absolute_url()).text
+    analysed(subject, pressure_csv(("radial",)), owner)
+    page = as_owner.get(study.get_absolute_url()).text
+    assert "drop slim" in page and "<strong>No references.</strong>" in page
+    assert result_of(as_owner, study) is None

@@ -70,6 +70,7 @@ RULES = {
     "new_study": {GET: ANY_EDITOR, POST: ANY_EDITOR},
     "import_study": {GET: ANY_EDITOR, POST: ANY_EDITOR},
     "study": {GET: RESULTS},
+    "study_result": {GET: RESULTS},
     "edit_study": {GET: EDIT, POST: EDIT},
     "design": {GET: EDIT, POST: EDIT},
     "new_subject": {GET: EDIT, POST: EDIT},
