@@ -30,12 +30,12 @@ async function toggle(term) {
 
 // Those that the field offers, under its own titles, with the chosen first.
 function listChoices(field) {
-  const offered = [...(field?.querySelectorAll("option, [type=checkbox]") ?? [])];
+  const offered = [...(field?.querySelectorAll("option") ?? [])];
   for (const row of note.querySelectorAll("[data-choice]")) {
     const choice = offered.find(({ value }) => value === row.dataset.choice);
     if (!choice) row.remove();
-    else (row.querySelector("a") ?? row.firstChild).textContent = choice.text ?? choice.dataset.title;
-    if (choice?.matches(":checked")) row.parentNode.prepend(row);
+    else (row.querySelector("a") ?? row.firstChild).textContent = choice.text;
+    if (choice?.selected) row.parentNode.prepend(row);
   }
 }
 
