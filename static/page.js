@@ -15,7 +15,7 @@ focused?.focus({ preventScroll: true });
 
 // Such a form also keeps what its page was handed for other tabs, and has no field for.
 document.addEventListener("formdata", ({ target: form, formData }) => {
-  if (!form.hasAttribute("data-submit-on-change") || form.method !== "get") return;
+  if (!form.matches("[data-submit-on-change]:not([method=post])")) return;
   for (const [name, value] of new URLSearchParams(location.search)) {
     if (["channel", "methods", "start", "end"].includes(name) && !form.elements[name]) formData.append(name, value);
   }

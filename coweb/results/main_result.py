@@ -35,7 +35,7 @@ def main_result(study: Study) -> MainResult | None:
 def _of_responses(responses: Responses) -> MainResult:
     finding = finding_of(responses, chosen_series(responses), responses.shown[0])
     captions = ResponsesCaptions(responses)
-    cautions = (finding.caveat, *captions.cautions, *captions.of_scale)
+    cautions = (finding.caveat, *captions.gaps, *captions.cautions, *captions.of_scale)
     return MainResult("responses", finding.sentence, tuple(filter(None, cautions)))
 
 

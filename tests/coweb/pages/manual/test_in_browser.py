@@ -52,7 +52,7 @@ def test_a_zoom_goes_round_the_tabs_and_a_term_leads_into_the_manual(page, tmp_p
             """text => {
                 const dataTransfer = new DataTransfer();
                 dataTransfer.items.add(new File([text], "P2.csv"));
-                document.querySelector("h1").dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+                document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
             }""",
             pressure_csv(seed=1, duration_s=30).decode(),
         )
