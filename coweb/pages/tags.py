@@ -38,10 +38,10 @@ def term(context: template.Context, label: Any, as_mark: bool = False) -> str:
 
     With `as_mark`, only a "?" to set beside a field's own label, or nothing.
     """
-    found, shown = term_in(str(label)), context.render_context.setdefault("terms", set())
-    if found is None or found.key in shown:
+    found, shown = term_in(str(label)), context.render_context
+    if found is None or f"term {found.key}" in shown:
         return "" if as_mark else label
-    shown.add(found.key)
+    shown[f"term {found.key}"] = True
     # Not a <button>: a heading has to wrap and be copied as text, and to work in a disabled form.
     return format_html(
         '<span class="{}" role="button" tabindex="0" aria-expanded="false" data-term="{}">{}</span>',
