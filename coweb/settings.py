@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "coweb.records.annotations",
     "coweb.records.analyses",
     "coweb.records.calibrations",
+    "coweb.records.figures",
     "coweb.records.demo",
     "coweb.records.api",
 ]

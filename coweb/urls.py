@@ -19,6 +19,7 @@ PAGES = [
     "design",
     "events",
     "report",
+    "figures",
     "beats",
     "demos",
     "scripting",

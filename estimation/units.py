@@ -10,6 +10,8 @@ from estimation.errors import InputError
 
 MMHG_PER = {"mmhg": 1.0, "torr": 1.0, "kpa": 7.50062, "pa": 0.00750062, "cmh2o": 0.735559, "mbar": 0.750062}
 L_MIN_PER = {"l/min": 1.0, "ml/min": 0.001, "ml/s": 0.06, "l/s": 60.0, "ul/min": 1e-6}
+# What 1 mmHg·s/mL is in the other units of resistance. A Wood unit is 1 mmHg·min/L.
+RESISTANCE_IN = {"dyn·s/cm⁵": 1333.22, "Wood units": 1000 / 60}
 ML_PER = {"ml": 1.0, "ul": 0.001, "l": 1000.0}
 BPM_PER = {"bpm": 1.0, "/min": 1.0, "1/min": 1.0, "hz": 60.0}
 S_PER = {"s": 1.0, "ms": 0.001, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": 86400.0}

@@ -1,8 +1,5 @@
 // Draws each <figure class="chart">. A figure gets "chart:drawn" whenever it has new data.
 
-// Two columns of a journal page, 180 mm, at 96 px to the inch; the PNG is scaled to 600 dpi.
-const PRINT_WIDTH_PX = 680;
-const PRINT_SCALE = 600 / 96;
 const CONFIG = { displayModeBar: false, responsive: true, showTips: false };
 
 let plotlyLoaded;
@@ -10,7 +7,7 @@ const drawn = new WeakSet();
 const requests = new WeakMap();
 
 // Plotly is large, so only a page that has a figure loads it.
-function loadPlotly() {
+export function loadPlotly() {
   plotlyLoaded ??= new Promise((resolve) => {
     const script = Object.assign(document.createElement("script"), { src: document.body.dataset.plotly });
     script.addEventListener("load", resolve);
@@ -44,7 +41,7 @@ function listen(chart) {
     if (link) location.assign(link);
   });
   chart.querySelector(".chart-tools").addEventListener("click", ({ target: { dataset } }) => {
-    if (dataset.save) return save(chart, dataset.save);
+    if ("save" in dataset) return import("./figures/chart.js").then(({ save }) => save(chart));
     if ("whole" in dataset) return showRange(chart, null);
     if (!dataset.zoom && !dataset.move) return;
     const [start, end] = plot.layout.xaxis.range;
@@ -87,25 +84,4 @@ export async function showRange(chart, range) {
     chart.querySelector("figcaption span").textContent = `${chart.dataset.title}: no answer from the server. Reload the page.`;
   }
   chart.removeAttribute("aria-busy");
-}
-
-// A saved picture has no caption, so it must itself say what its title warns of.
-function withCaveat({ data, layout }, title) {
-  const notes = layout.annotations ?? [];
-  const caveats = title.match(/\([^()]*\)$/)?.[0].match(/simulated|in-sample|out of date/g) ?? [];
-  const caveat = caveats.filter((words) => !notes.some(({ text }) => text.toLowerCase().includes(words))).join(", ");
-  if (!caveat) return { data, layout };
-  const corner = { xref: "paper", x: 1, xanchor: "right", yref: "paper", y: 0, yanchor: "top", yshift: -24 };
-  return { data, layout: { ...layout, annotations: [...notes, { text: caveat, showarrow: false, ...corner }] } };
-}
-
-function save(chart, format) {
-  const plot = chart.querySelector(".plot");
-  Plotly.downloadImage(withCaveat(plot, chart.dataset.title), {
-    format,
-    filename: chart.dataset.title.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-"),
-    width: PRINT_WIDTH_PX,
-    height: plot.clientHeight, // Plotly drops the layout's own height when the window is resized
-    scale: format === "png" ? PRINT_SCALE : 1,
-  });
 }

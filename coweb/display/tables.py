@@ -10,7 +10,7 @@ import pandas as pd
 from coweb.display.numbers import MISSING, number, p_value
 
 MOST_ROWS_SHOWN = 500
-OUT_OF_DATE = "out of date"
+OUT_OF_DATE, SIMULATED, IN_SAMPLE = CAVEATS = ("out of date", "simulated", "in-sample")
 
 
 @dataclass(frozen=True)
@@ -99,6 +99,17 @@ class Table:
 def with_caveat(title: str, caveat: str) -> str:
     """Caveats stand together in brackets at a title's end, as in "Trends (simulated, out of date)"."""
     return f"{title[:-1]}, {caveat})" if title.endswith(")") else f"{title} ({caveat})"
+
+
+def split_caveats(title: str) -> tuple[str, list[str]]:
+    """A title without its caveats, and those. Whatever else stands in its brackets stays."""
+    name, bracket, end = title.rpartition(" (")
+    words = end.removesuffix(")").split(", ") if bracket and end.endswith(")") else []
+    caveats, rest = (
+        [each for each in words if each in CAVEATS],
+        [each for each in words if each not in CAVEATS],
+    )
+    return (f"{name} ({', '.join(rest)})" if rest else name) if caveats else title, caveats
 
 
 def _plain(value: Any) -> Any:

@@ -24,6 +24,16 @@ CONTENT_TYPES = {
 }
 _WRITERS: dict[str, Callable[[Table], Iterator[bytes]]] = {"csv": csv_file, "xlsx": excel_file}
 _LONGEST_NAME = 150
+_LONGEST_PART = 44  # Windows takes 260 letters for a whole path
+
+
+def file_stem(*parts: str) -> str:
+    """For a figure's file name. Each part is cut short by itself, so that a long one drives out no other."""
+    slugs = (slugify(part.replace("/", " "), allow_unicode=True) for part in parts)
+    cut = (
+        slug if len(slug) <= _LONGEST_PART else slug[: _LONGEST_PART + 1].rsplit("-", 1)[0] for slug in slugs
+    )
+    return "-".join(filter(None, cut)) or "figure"
 
 
 def download(

@@ -1,5 +1,6 @@
 """Tags and filters that every template has."""
 
+import html
 from typing import Any
 
 from django import template
@@ -8,10 +9,12 @@ from django.utils.html import format_html
 
 from coweb.display import numbers
 from coweb.display.charts.figure import Figure, to_json
-from coweb.display.tables import OUT_OF_DATE, with_caveat
+from coweb.display.tables import OUT_OF_DATE, SIMULATED, split_caveats, with_caveat
+from coweb.pages.downloads import file_stem
 from coweb.pages.left_out import subjects_left_out
 from coweb.pages.manual.glossary import term_in
 from coweb.pages.out_of_date import out_of_date
+from coweb.records.recordings.models import Recording
 
 register = template.Library()
 register.filter("number", numbers.number)
@@ -53,7 +56,25 @@ def term(context: template.Context, label: Any, as_mark: bool = False) -> str:
 
 @register.inclusion_tag("pages/chart.html", takes_context=True)
 def chart(context: template.Context, figure: Figure, title: str, zoom_url: str = "") -> dict[str, Any]:
-    """A figure with its SVG and PNG buttons. With `zoom_url`, zooming fetches finer detail from there."""
-    title = with_caveat(title, OUT_OF_DATE) if out_of_date(context["request"]).reasons else title
-    height = figure["layout"]["height"]
-    return {"figure": to_json(figure), "title": title, "zoom_url": zoom_url, "height": height}
+    """A figure with its Save button. With `zoom_url`, zooming fetches finer detail from there."""
+    request = context["request"]
+    standing = out_of_date(request)
+    title = with_caveat(title, OUT_OF_DATE) if standing.reasons else title
+    study, (name, caveats) = standing.scope.study, split_caveats(title)
+    about = html.unescape(figure["layout"].get("meta", {}).get("about", ""))
+    subject = standing.scope.subject.code if isinstance(standing.scope, Recording) else ""
+    drawn = {
+        "figure": to_json(figure),
+        "height": figure["layout"]["height"],
+        "title": title,
+        "zoom_url": zoom_url,
+        "study": study,
+        "address": request.get_full_path(),
+        "name": name,
+        "about": about,
+        "caveats": dict.fromkeys([*caveats, *[SIMULATED] * study.is_simulated]),
+        "is_out_of_date": bool(standing.reasons),
+        "stem": file_stem(study.title, subject, about, name),
+    }
+    getattr(request, "charts", []).append(drawn)  # a lettered figure is asking for this page's plots
+    return drawn

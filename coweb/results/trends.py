@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from coweb.display.charts.figure import FLAGGED, INK, MUTED, PALETTE, Figure, Trace
+from coweb.display.charts.figure import FLAGGED, INK, MUTED, PALETTE, Figure, Trace, measuring, showing
 from coweb.display.charts.thinning import moving_mean
 from coweb.display.charts.timeline import Panel, Shade, stacked, view_of
 from coweb.display.charts.trends import Dose, Series, TrendView, infusion_panel
@@ -124,7 +124,9 @@ class Trend:
             panels.append(self._extra(view, self.extra))
         if doses := _doses(recording):
             panels.append(infusion_panel(doses))
-        return stacked(panels, view_s, [*self.marked, *_shades(self.analysis)])
+        figure = stacked(panels, view_s, [*self.marked, *_shades(self.analysis)])
+        figure["layout"]["meta"] = showing(flow.short, *(each.method.title for each in self.estimates))
+        return figure
 
     def summary(self, span: Span) -> list[LineSummary]:
         """Of each line that is drawn, over the usable beats that start in the span."""
@@ -166,6 +168,7 @@ class Trend:
         self, view: TrendView, quantity: Quantity, title: str, height_px: int, in_legend: bool = False
     ) -> Panel:
         panel = view.panel(title, height_px, self._flows(quantity), quantity.decimals, in_legend)
+        panel.axis["meta"] = measuring(quantity.unit)
         if not self.is_relative and self.source not in ("", "beats"):
             panel.traces.extend(self._references(view, quantity, in_legend))
         return panel

@@ -5,7 +5,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from coweb.display.charts.figure import ACCENT, FLAGGED, INK, MUTED, Figure, axis, label, see_through, values
+from coweb.display.charts.figure import (
+    ACCENT,
+    FLAGGED,
+    INK,
+    MUTED,
+    Figure,
+    axis,
+    label,
+    measuring,
+    other_units,
+    see_through,
+    values,
+)
 from coweb.display.charts.points import Wording, padded, remark, rule, stamped, subject_traces
 from coweb.display.numbers import number
 from estimation.agreement import Agreement
@@ -44,7 +56,9 @@ def bland_altman(points: pd.DataFrame, agreement: Agreement, wording: Wording) -
         offset = level - agreement.bias
         at = agreement.bias + np.sign(offset) * max(abs(offset), _LABEL_SHARE * (high - low))
         text = f"{name}<br>{number(level, decimals)}"
-        notes.append(remark(text, 1, float(at), yref="y", xanchor="left", xshift=2, bgcolor=None))
+        others = other_units(unit, decimals)
+        meta = {"in_units": {to.name: f"{name}<br>{number(level * to.factor, to.decimals)}" for to in others}}
+        notes.append(remark(text, 1, float(at), yref="y", xanchor="left", xshift=2, bgcolor=None, meta=meta))
         if interval:
             shading = {
                 "type": "rect",
@@ -60,13 +74,15 @@ def bland_altman(points: pd.DataFrame, agreement: Agreement, wording: Wording) -
     return stamped(
         subject_traces(points, hover, wording.decimals, x="mean", y="difference"),
         wording.stamp,
-        xaxis=axis(f"{wording.quantity}, mean of both ({wording.unit})"),
+        xaxis=axis(f"{wording.quantity}, mean of both ({wording.unit})", meta=measuring(wording.unit)),
         yaxis=axis(
             f"{label(wording.estimate)}<br>minus reference ({difference_unit})",
             range=[low, high],
+            meta=measuring(unit),
             zeroline=True,
             zerolinecolor="#aab4be",
         ),
+        meta=wording.meta,
         shapes=shapes,
         annotations=notes,
         margin={"l": 64, "r": 76, "t": 28, "b": 44},
@@ -90,8 +106,9 @@ def scatter(points: pd.DataFrame, agreement: Agreement, wording: Wording) -> Fig
     return stamped(
         subject_traces(points, hover, wording.decimals, x="reference", y="estimate"),
         wording.stamp,
-        xaxis=axis(f"{label(wording.reference)}: {in_unit}", range=reach),
-        yaxis=axis(f"{label(wording.estimate)}<br>{in_unit}", range=reach),
+        xaxis=axis(f"{label(wording.reference)}: {in_unit}", range=reach, meta=measuring(wording.unit)),
+        yaxis=axis(f"{label(wording.estimate)}<br>{in_unit}", range=reach, meta=measuring(wording.unit)),
+        meta=wording.meta,
         shapes=shapes,
         annotations=[remark(text, 0, 1, xanchor="left", yanchor="bottom")],
     )
@@ -129,6 +146,7 @@ def cumulative(curves: pd.DataFrame, agreement: Agreement, wording: Wording) -> 
         340,
         xaxis=axis(f"Absolute error in {wording.quantity} (% of the reference)", range=[0, widest_pct]),
         yaxis=axis("Pairs at or under that error (%)", range=[0, 102]),
+        meta=wording.meta,
         shapes=[
             rule((limit_pct, limit_pct), (0, share_pct), "dash", colour=FLAGGED),
             rule((0, limit_pct), (share_pct, share_pct), "dash", colour=FLAGGED),

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from coweb.display.charts.figure import INK, Figure, axis, values
-from coweb.display.charts.points import remark, stamped
+from coweb.display.charts.figure import INK, Figure, axis, measuring, values
+from coweb.display.charts.points import panel_name, stamped
 from estimation.arrays import FloatArray
 from estimation.methods import METHODS
 
 _GAP_SHARE = 0.02  # of the width
+_MARGINS_PX = {"l": 64, "r": 16, "t": 48, "b": 44}
 _LINES = {"Measured": {"color": INK}, "Reservoir": {"color": METHODS["windkessel3"].colour, "dash": "dash"}}
 
 
@@ -25,11 +26,13 @@ def side_by_side(beats: Sequence[BeatShape], stamp: str) -> Figure:
     for place, beat in enumerate(beats):
         x, left = str(place + 1) if place else "", place * width
         layout[f"xaxis{x}"] = axis(
-            "Time (s)", domain=[left, min(left + width - _GAP_SHARE, 1)], nticks=4, anchor="y"
+            "Time (s)",
+            domain=[left, min(left + width - _GAP_SHARE, 1)],
+            nticks=4,
+            anchor="y",
+            meta=measuring("s", "time"),
         )
-        titles.append(
-            remark(f"At {beat.title}", left + width - _GAP_SHARE, 1, xanchor="right", yanchor="top")
-        )
+        titles.append(panel_name(f"At {beat.title}", f"x{x}", "y"))
         traces += [
             {
                 "type": "scatter",
@@ -45,4 +48,6 @@ def side_by_side(beats: Sequence[BeatShape], stamp: str) -> Figure:
             }
             for name, (time_s, pressure_mmhg) in beat.curves.items()
         ]
-    return stamped(traces, stamp, 300, yaxis=axis("Pressure (mmHg)"), annotations=titles, **layout)
+    return stamped(
+        traces, stamp, 320, margin=_MARGINS_PX, yaxis=axis("Pressure (mmHg)"), annotations=titles, **layout
+    )

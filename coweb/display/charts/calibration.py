@@ -49,6 +49,7 @@ def fit_figure(
             "y": values(slope * ends, 4),
             "line": {"color": INK, "width": 1.2},
             "hoverinfo": "skip",
+            "meta": {"is_straight": True},
         },
     ]
     return figure(traces, 320, xaxis=axis(x_title), yaxis=axis(f"Reference CO ({unit})"))

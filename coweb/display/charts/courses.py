@@ -7,15 +7,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from coweb.display.charts.figure import ACCENT, INK, PALETTE, Figure, Trace, axis, label, see_through, values
-from coweb.display.charts.points import Wording, remark, stamped
+from coweb.display.charts.figure import (
+    ACCENT,
+    INK,
+    PALETTE,
+    Figure,
+    Trace,
+    axis,
+    label,
+    measuring,
+    see_through,
+    values,
+)
+from coweb.display.charts.points import Wording, panel_name, stamped
 
 _COLUMNS = 3
-_PRESSURE_PX, _FLOW_PX, _BETWEEN_PX, _GAP_PX = 64, 120, 10, 74
+_PRESSURE_PX, _FLOW_PX, _BETWEEN_PX, _GAP_PX = 72, 120, 10, 74
 _MARGINS_PX = {"l": 64, "r": 16, "t": 64, "b": 48}
 _GAP_SHARE = 0.075  # of the width
 MOST_IN_A_LINE = 200
 _MOST_MARKED = 60
+_TICKS = 6  # with fewer, Plotly can leave one tick and so no scale
 _PALE = see_through(ACCENT, 0.35)
 _SMALL = {"size": 11}
 # The pressures have titles of their own; the two sides take theirs from the wording.
@@ -39,6 +51,7 @@ def courses(
     total_px = math.ceil(len(panels) / across) * step_px - _GAP_PX
     width = (1 - _GAP_SHARE * (across - 1)) / across
     traces, names, layout = list[Trace](), [], dict[str, Any]()
+    flows, pressures = measuring(wording.unit, "flow"), measuring("mmHg", "pressure")
     for place, (name, rows) in enumerate(panels):
         row, column = divmod(place, across)
         left, top = column * (width + _GAP_SHARE), 1 - row * step_px / total_px
@@ -47,10 +60,10 @@ def courses(
         )
         flow_top = top - (_PRESSURE_PX + _BETWEEN_PX) / total_px
         titles = (f"{wording.quantity} ({wording.unit})", "mmHg") if column == 0 else ("", "")
-        layout[f"xaxis{x}"] = _axis(x_title, left, left + width, f"y{flow}", 6)
-        layout[f"yaxis{flow}"] = _axis(titles[0], flow_top - _FLOW_PX / total_px, flow_top, f"x{x}", 5)
-        layout[f"yaxis{pressure}"] = _axis(titles[1], top - _PRESSURE_PX / total_px, top, f"x{x}", 3)
-        names.append(remark(f"<b>{label(str(name)[:34])}</b>", left, top, xanchor="left", yanchor="bottom"))
+        layout[f"xaxis{x}"] = _axis(x_title, left, left + width, f"y{flow}", measuring("", "time"))
+        layout[f"yaxis{flow}"] = _axis(titles[0], flow_top - _FLOW_PX / total_px, flow_top, f"x{x}", flows)
+        layout[f"yaxis{pressure}"] = _axis(titles[1], top - _PRESSURE_PX / total_px, top, f"x{x}", pressures)
+        names.append(panel_name(f"<b>{label(str(name)[:34])}</b>", f"x{x}", f"y{pressure}"))
         means, addresses = _means(rows), links(rows) if len(rows) <= _MOST_MARKED else []
         for key, (title, colour) in _LINES.items():
             if means[key].notna().any():
@@ -63,13 +76,20 @@ def courses(
     legend = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
     height = total_px + _MARGINS_PX["t"] + _MARGINS_PX["b"]
     return stamped(
-        traces, wording.stamp, height, annotations=names, legend=legend, margin=_MARGINS_PX, **layout
+        traces,
+        wording.stamp,
+        height,
+        annotations=names,
+        legend=legend,
+        margin=_MARGINS_PX,
+        meta=wording.meta,
+        **layout,
     )
 
 
-def _axis(title: str, start: float, end: float, anchor: str, ticks: int) -> dict[str, Any]:
+def _axis(title: str, start: float, end: float, anchor: str, meta: dict[str, Any]) -> dict[str, Any]:
     domain = np.clip([start, end], 0, 1).tolist()
-    drawn = axis(domain=domain, anchor=anchor, nticks=ticks, tickfont=_SMALL, automargin=False)
+    drawn = axis(domain=domain, anchor=anchor, nticks=_TICKS, tickfont=_SMALL, automargin=False, meta=meta)
     return drawn | {"title": {"text": title, "standoff": 4, "font": _SMALL}}
 
 

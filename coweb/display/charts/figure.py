@@ -1,12 +1,17 @@
 """The look that all figures share. A figure is plain Plotly JSON, far quicker to build than objects."""
 
 import html
+import math
 import zlib
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from plotly.io.json import to_json_plotly
+
+from estimation.quantities import FLOWS, Unit
+from estimation.units import RESISTANCE_IN
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -72,8 +77,41 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
     }
 
 
+def other_units(unit: str, decimals: int = 0) -> list[Unit]:
+    """Those in which values in `unit` can be printed instead, each with the decimals that say as much."""
+    factors = RESISTANCE_IN if unit == FLOWS["tpr"].unit else {}
+    return [Unit(name, max(decimals - round(math.log10(by)), 0), by) for name, by in factors.items()]
+
+
+def measuring(unit: str, name: str = "") -> dict[str, Any]:
+    """An axis's `meta`: the unit of its values and title, and the factors to others. Axes of one `name` are
+    adjusted together.
+    """
+    factors = {each.name: each.factor for each in other_units(unit)}
+    return {"unit": unit, "factors": factors} | ({"name": name} if name else {})
+
+
+def showing(quantity: str, *methods: str) -> dict[str, str]:
+    """A layout's `meta`: the quantity and methods, which name a saved file."""
+    return {"about": label(", ".join(filter(None, (quantity, *methods))))}
+
+
+def spread(points: pd.DataFrame, count: str, decimals: int) -> dict[str, Any]:
+    """The `meta` of error bars or a band over subjects: the lower and upper ends of each kind of spread.
+
+    `points` has mean, sd, low, high, and the number of subjects in the column `count`.
+    """
+    mean, sd, low, high = (points[key].astype(float) for key in ("mean", "sd", "low", "high"))
+    sem = sd / np.sqrt(points[count].astype(float))
+    kinds = {"interval": (low, high), "sd": (mean - sd, mean + sd), "sem": (mean - sem, mean + sem)}
+    return {"spread": {kind: [values(end, decimals) for end in ends] for kind, ends in kinds.items()}}
+
+
 def figure(traces: list[Trace], height: int = 380, **layout: Any) -> Figure:
-    """A trace's `meta={"links": [...]}` gives an address for each point, which a click opens."""
+    """A trace's `meta={"links": [...]}` gives an address for each point, which a click opens.
+
+    docs/figures.md lists the `meta` by which a figure is adjusted for print.
+    """
     return {
         "data": traces,
         "layout": {

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from coweb.display.charts.figure import Figure, axis, label, values
-from coweb.display.charts.points import padded, remark, stamped
+from coweb.display.charts.figure import Figure, axis, label, measuring, showing, values
+from coweb.display.charts.points import padded, panel_name, remark, stamped
 from estimation.arrays import FloatArray
+from estimation.methods import Method
 
 _BINS = 90
 _GAP_PX, _GAP_SHARE = 42, 0.02
@@ -25,7 +26,7 @@ class Course:
     values: FloatArray
 
 
-def overview(courses: Sequence[Course], title: str, colour: str, stamp: str) -> Figure:
+def overview(courses: Sequence[Course], title: str, method: Method, stamp: str) -> Figure:
     across, panel_px = (2, 100) if len(courses) <= 6 else (3, 80) if len(courses) <= 18 else (6, 62)
     total_px = math.ceil(len(courses) / across) * (panel_px + _GAP_PX) - _GAP_PX
     width = (1 + _GAP_SHARE) / across - _GAP_SHARE
@@ -38,7 +39,9 @@ def overview(courses: Sequence[Course], title: str, colour: str, stamp: str) -> 
         row, column = divmod(place, across)
         left, top = column * (width + _GAP_SHARE), 1 - row * (panel_px + _GAP_PX) / total_px
         number = str(place + 1) if place else ""
-        layout[f"xaxis{number}"] = _axis(left, left + width, anchor=f"y{number}")
+        layout[f"xaxis{number}"] = _axis(
+            left, left + width, anchor=f"y{number}", meta=measuring(time_unit, "time")
+        )
         layout[f"yaxis{number}"] = _axis(
             top - panel_px / total_px,
             top,
@@ -46,9 +49,10 @@ def overview(courses: Sequence[Course], title: str, colour: str, stamp: str) -> 
             range=shared,
             showticklabels=not column,
             ticks="",
+            meta=measuring("", "flow"),
         )
         name = label(course.name[: _LETTERS_ACROSS // across])
-        names.append(remark(name, left, top, xanchor="left", yanchor="bottom", font=_SMALL))
+        names.append(panel_name(name, f"x{number}", f"y{number}", font=_SMALL))
         traces.append(
             {
                 "type": "scatter",
@@ -56,11 +60,16 @@ def overview(courses: Sequence[Course], title: str, colour: str, stamp: str) -> 
                 "connectgaps": len(course.time_s) <= _BINS,
                 **{"x": values(time_s / unit_s), "y": values(means)},
                 **{"xaxis": f"x{number}", "yaxis": f"y{number}", "name": name},
-                **{"line": {"color": colour, "width": 1.1}, "marker": {"size": 4}},
+                **{"line": {"color": method.colour, "width": 1.1}, "marker": {"size": 4}},
             }
         )
-    names.append(remark(title, 0, 0.5, textangle=-90, xanchor="right", yanchor="middle", xshift=-32))
-    names.append(remark(f"Time ({time_unit})", 0.5, 0, xanchor="center", yanchor="top", yshift=-22))
+    names.append(
+        remark(title, 0, 0.5, textangle=-90, xanchor="right", yanchor="middle", xshift=-32, name="flow")
+    )
+    names.append(
+        remark(f"Time ({time_unit})", 0.5, 0, xanchor="center", yanchor="top", yshift=-22, name="time")
+    )
+    layout["meta"] = showing("CO", method.title)
     height = total_px + _MARGINS_PX["t"] + _MARGINS_PX["b"]
     return stamped(traces, stamp, height, annotations=names, margin=_MARGINS_PX, showlegend=False, **layout)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from coweb.display.charts.figure import MUTED, PALETTE, Figure, Trace, figure, label, values
+from coweb.display.charts.figure import MUTED, PALETTE, Figure, Trace, figure, label, showing, values
 from estimation.arrays import IntArray
 
 MOST_POINTS = 2000
@@ -24,6 +24,10 @@ class Wording:
     unit: str
     decimals: int
     stamp: str = ""  # stands in the figure itself, such as "in-sample"
+
+    @property
+    def meta(self) -> dict[str, str]:
+        return showing(self.quantity, self.estimate)
 
 
 def thinned(points: pd.DataFrame, columns: list[str], most: int = MOST_POINTS) -> IntArray:
@@ -85,10 +89,16 @@ def remark(text: str, x: float, y: float, **options: Any) -> dict[str, Any]:
     return {"text": text, "x": x, "y": y, "xref": "paper", "yref": "paper", **style, **options}
 
 
+def panel_name(text: str, x_axis: str, y_axis: str, **options: Any) -> dict[str, Any]:
+    """Above the left end of one panel among many, which it follows when they are laid out for print."""
+    place = {"xref": f"{x_axis} domain", "yref": f"{y_axis} domain", "xanchor": "left", "yanchor": "bottom"}
+    return remark(text, 0, 1, **place | {"bgcolor": None} | options)
+
+
 def stamped(traces: list[Trace], stamp: str, height: int = 420, **layout: Any) -> Figure:
     """With the stamp in the top corner and the legend below, where a long one has room."""
     if stamp:
-        corner = remark(label(stamp), 1, 1, xanchor="right", yanchor="bottom", bgcolor=None)
+        corner = remark(label(stamp), 1, 1, xanchor="right", yanchor="bottom", bgcolor=None, name="stamp")
         layout["annotations"] = [
             *layout.get("annotations", []),
             corner | {"font": {"size": 11, "color": MUTED}},

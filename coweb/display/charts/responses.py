@@ -8,7 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from coweb.display.charts.figure import INK, MUTED, PALETTE, Figure, Trace, axis, label, values
+from coweb.display.charts.figure import (
+    INK,
+    MUTED,
+    PALETTE,
+    Figure,
+    Trace,
+    axis,
+    label,
+    measuring,
+    spread,
+    values,
+)
 from coweb.display.charts.points import Wording, remark, stamped
 
 FEWEST_FOR_BARS = 3  # the interval of two subjects is so wide that it would flatten the plot
@@ -22,7 +33,7 @@ _DODGE = 0.012  # of the axis, between curves, so that their intervals stay apar
 class Curve:
     name: str
     colour: str
-    points: pd.DataFrame  # x, mean, low, high and subjects
+    points: pd.DataFrame  # x, mean, sd, low, high and subjects
     is_beside: bool = False
 
 
@@ -32,6 +43,7 @@ class Marks:
 
     above: dict[int, list[str]] = field(default_factory=dict)  # by place along the axis
     below: list[str] = field(default_factory=list)
+    in_units: dict[str, "Marks"] = field(default_factory=dict)  # the same in other units, for print
 
 
 def across_periods(
@@ -70,10 +82,12 @@ def dots(means: Curve, each: pd.DataFrame, names: Sequence[str], wording: Wordin
         )
     bar = {"symbol": "line-ew", "size": 18, "line": {"width": 2, "color": INK}}
     traces.append(_curve(means, 0.06, dict(enumerate(names)), wording) | {"mode": "markers", "marker": bar})
-    yaxis = axis(f"{wording.quantity} ({wording.unit})")
-    return _marked(
-        stamped(traces, wording.stamp, 320, xaxis=_named_axis(names), yaxis=yaxis, showlegend=False), marks
-    )
+    axes = {"xaxis": _named_axis(names), "yaxis": _value_axis(wording)}
+    return _marked(stamped(traces, wording.stamp, 320, meta=wording.meta, showlegend=False, **axes), marks)
+
+
+def _value_axis(wording: Wording) -> dict[str, Any]:
+    return axis(f"{wording.quantity} ({wording.unit})", exponentformat="none", meta=measuring(wording.unit))
 
 
 def _named_axis(names: Sequence[str]) -> dict[str, Any]:
@@ -91,15 +105,22 @@ def _named_axis(names: Sequence[str]) -> dict[str, Any]:
     )
 
 
+def _lines(lines: list[str]) -> str:
+    return "<br>".join(map(label, lines))
+
+
 def _marked(drawn: Figure, marks: Marks) -> Figure:
     """The tests take a band above the points, and the lines under the axis."""
     layout = drawn["layout"]
     if marks.above:
         layout["yaxis"]["domain"] = [0, 0.78]
         style = {"xref": "x", "yanchor": "top", "align": "center", "font": {"size": 10.5}}
-        above = [remark("<br>".join(map(label, lines)), x, 1, **style) for x, lines in marks.above.items()]
-        layout["annotations"] = [*layout.get("annotations", []), *above]
+        for x, lines in marks.above.items():
+            meta = {"in_units": {unit: _lines(each.above[x]) for unit, each in marks.in_units.items()}}
+            layout.setdefault("annotations", []).append(remark(_lines(lines), x, 1, meta=meta, **style))
     title = layout["xaxis"]["title"]
+    in_units = {unit: _lines(each.below) for unit, each in marks.in_units.items()}
+    layout["xaxis"]["meta"] = {"title": title["text"], "notes": _lines(marks.below), "in_units": in_units}
     below = [f'<span style="font-size:11px">{label(line)}</span>' for line in marks.below]
     title["text"] = "<br>".join(filter(None, [title["text"], *below]))
     return drawn
@@ -149,7 +170,8 @@ def _drawn(
         wording.stamp,
         height + 18 * (len(curves) // 5),
         xaxis=xaxis,
-        yaxis=axis(f"{wording.quantity} ({wording.unit})", exponentformat="none"),
+        yaxis=_value_axis(wording),
+        meta=wording.meta,
         shapes=[] if level is None else [line | {"line": {"color": MUTED, "width": 1}}],
         showlegend=len(curves) > 1,
         legend={"orientation": "h", "x": 0, "y": 1.06, "yanchor": "bottom", "font": {"size": 11}},
@@ -172,7 +194,8 @@ def _subject(code: object, rows: pd.DataFrame, names: dict[Any, str], wording: W
 
 def _curve(curve: Curve, shift: float, names: dict[Any, str], wording: Wording) -> Trace:
     points, digits = curve.points, wording.decimals + 1
-    reach = values((points["high"] - points["mean"]).where(points["subjects"] >= FEWEST_FOR_BARS), digits)
+    barred = points[["mean", "sd", "subjects", "low", "high"]].where(points["subjects"] >= FEWEST_FOR_BARS)
+    reach = values(barred["high"] - barred["mean"], digits)
     return {
         "type": "scatter",
         "mode": "lines+markers",
@@ -193,4 +216,5 @@ def _curve(curve: Curve, shift: float, names: dict[Any, str], wording: Wording) 
         },
         "line": {"color": curve.colour, "width": 1.8, "dash": "dot" if curve.is_beside else "solid"},
         "marker": {"size": 7, "symbol": "diamond-open" if curve.is_beside else "circle"},
+        "meta": spread(barred, "subjects", digits) if any(reach) else {},
     }

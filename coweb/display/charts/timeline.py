@@ -61,6 +61,7 @@ def time_axis(start_s: float, end_s: float) -> dict[str, Any]:
         range=[start_s, end_s],
         tickvals=values(ticks_s),
         ticktext=[elapsed(tick, decimals) for tick in ticks_s],
+        meta={"is_clock": True},
         hoverformat=".2f",
         unifiedhovertitle={"text": "%{x} s"},
         showspikes=True,

@@ -5,7 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from coweb.display.charts.figure import GRID, INK, MUTED, Figure, Trace, axis, label, see_through, values
+from coweb.display.charts.figure import (
+    GRID,
+    INK,
+    MUTED,
+    Figure,
+    Trace,
+    axis,
+    label,
+    measuring,
+    see_through,
+    values,
+)
 from coweb.display.charts.points import Wording, padded, remark, rule, stamped, subject_traces
 from coweb.display.numbers import number
 from estimation.agreement import Trending
@@ -24,12 +35,13 @@ def four_quadrant(points: pd.DataFrame, trending: Trending, wording: Wording) ->
         else "Every change is in the zone"
     )
     hover = f"Reference %{{x:+.{decimals}f}} {unit}<br>Estimate %{{y:+.{decimals}f}} {unit}"
-    through_zero = {"range": reach, "zeroline": True, "zerolinecolor": MUTED}
+    through_zero = {"range": reach, "zeroline": True, "zerolinecolor": MUTED, "meta": measuring(unit)}
     return stamped(
         subject_traces(points, hover, decimals, x="reference_change", y="estimate_change"),
         wording.stamp,
         xaxis=axis(f"Change in {wording.quantity}: {label(wording.reference)} ({unit})", **through_zero),
         yaxis=axis(f"{label(wording.estimate)}<br>change in {wording.quantity} ({unit})", **through_zero),
+        meta=wording.meta,
         shapes=[
             rule(reach, reach, "dot", layer="below"),
             rule(zone, zone) | {"type": "rect", "fillcolor": _ZONE, "line": {"width": 0}, "layer": "below"},
@@ -74,6 +86,7 @@ def polar(points: pd.DataFrame, trending: Trending, wording: Wording) -> Figure:
     return stamped(
         guides + cloud,
         wording.stamp,
+        meta=wording.meta,
         polar={
             "sector": [-90, 90],
             "bgcolor": "white",

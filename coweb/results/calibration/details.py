@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from coweb.display.charts.calibration import fit_figure
-from coweb.display.charts.figure import Figure
+from coweb.display.charts.figure import Figure, showing
 from coweb.display.numbers import elapsed
 from coweb.display.tables import Column, Table
 from coweb.records.analyses.models import Analysis
@@ -47,9 +47,11 @@ class Details(Worded):
     def figure(self) -> Figure:
         fitted, method = self.record.fitted, METHODS[self.record.method]
         factor = fitted.gain.factor if isinstance(fitted.gain, Constant) else None
-        return fit_figure(
+        figure = fit_figure(
             fitted.points, method.colour, self.flow.unit, self.flow.factor, method.raw_unit, factor
         )
+        figure["layout"]["meta"] = showing(self.flow.short, method.title)
+        return figure
 
     def points(self) -> Table:
         points, flow = self.record.fitted.points, self.flow

@@ -33,6 +33,8 @@ IN_A_STUDY = {
     "calibrations.learning": "study",
     "calibrations.calibration": "analysis",
     "calibrations.studycalibration": "study",
+    "figures.letteredfigure": "study",
+    "figures.figureplot": "figure",
 }
 # Only a backup holds these: accounts, what gives access, and work that is not yet part of a study.
 OF_THE_INSTALLATION = {

@@ -25,7 +25,7 @@ FATES = {401: SIGN_IN, 403: FORBIDDEN, 404: HIDDEN, 405: WRONG_METHOD}
 SIGN_OF_THE_STUDY = re.compile(rb"[; ]ZQ")
 IN_A_RECORDING = {f"{name}_id" for name in ("recording", "original", "analysis", "calibration", *ANNOTATIONS)}
 IN_A_STUDY = IN_A_RECORDING | {
-    f"{name}_id" for name in ("study", "subject", "job", "upload", "proposal", "link")
+    f"{name}_id" for name in ("study", "subject", "job", "upload", "proposal", "link", "figure", "plot")
 }
 
 

@@ -6,9 +6,11 @@ import pandas as pd
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from coweb.records.annotations.models import Exclusion, Infusion, Note, Period, Reference
+from coweb.records.figures.models import LetteredFigure
+from coweb.records.figures.options import PlotOptions
 from coweb.records.labs.models import Membership, User
 from coweb.records.studies.models import Study, Subject
-from coweb.workflows import correcting, sharing
+from coweb.workflows import correcting, figures, sharing
 from coweb.workflows.annotations import actions as annotating
 from coweb.workflows.archives.exporting import start_export
 from coweb.workflows.bin import put_in_bin
@@ -108,6 +110,9 @@ def build():
 
     study = restricted_study(lab, owner, named)
     recording, _ = (worked_recording(new_subject(study, seed), owner, seed) for seed in (0, 1))
+    source = figures.Source("trends", recording, {}, "Trends", SECRET)
+    options = PlotOptions(axes={"xaxis": {"title": SECRET}}, series={"Reference": {"name": SECRET}})
+    plot = figures.add_plot(LetteredFigure(study=study, title=SECRET), source, options, by=owner)
     upload = upload_in_review(study, owner)
     start_export(study, by=owner)
     run_jobs()
@@ -139,6 +144,8 @@ def build():
         "correction": recording.corrections.get(),
         "job": waiting.job,
         "upload": upload,
+        "figure": plot.figure,
+        "plot": plot,
         "proposal": upload.proposals.get(kind="infusions"),
         "analysis": recording.analyses.filter(is_current=True).first(),
         "calibration": recording.analyses.filter(is_current=True).first().calibrations.first(),

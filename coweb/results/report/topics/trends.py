@@ -58,7 +58,7 @@ def _of_many(inputs: ReportInputs, estimates: list[Estimate]) -> Part:
         "each recording."
     ) + (f" {BASELINE_RULE}" if is_relative else "")
     figures = (
-        overview(courses[first : first + _IN_A_FIGURE], axis_title, inputs.method.colour, inputs.label)
+        overview(courses[first : first + _IN_A_FIGURE], axis_title, inputs.method, inputs.label)
         for first in range(0, len(courses), _IN_A_FIGURE)
     )
     return Part(_TITLE, cautions=cautions, plots=[[Plot(title, figure, note=note)] for figure in figures])

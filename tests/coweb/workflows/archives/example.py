@@ -9,6 +9,7 @@ from django.utils import timezone
 from coweb.records.analyses.current import analyses_in
 from coweb.records.analyses.tables import beats_of
 from coweb.records.annotations.models import Correction, Exclusion, Infusion, Note, Period, Reference
+from coweb.records.figures.models import LetteredFigure
 from coweb.records.recordings import remembered
 from coweb.records.recordings.models import Recording
 from coweb.records.recordings.originals import path_of
@@ -42,6 +43,8 @@ def make_study(lab, by):
     Recording.objects.filter(pk=binned.pk).update(binned_at=timezone.now())
     Recording.objects.filter(pk=recording.pk).update(aortic_recording=binned)
     remembered.remember(study, "two columns", "rate_hz", "125")
+    figure = LetteredFigure.objects.create(study=study, title="Figure 1")
+    figure.plots.create(position=0, route="trends", recording=recording, name="Trends")
     start_study_calibration(study, ["parlikar", "fused"], by=by)
     run_jobs()
     start_learning(study, by=by)

@@ -216,3 +216,10 @@ def test_only_editors_export_and_import(study, as_user, viewer, outsider):
         assert as_user(viewer).get(reverse(name, args=[study.pk])).status_code == 403
         assert as_user(outsider).get(reverse(name, args=[study.pk])).status_code == 404
     assert as_user(viewer).get(reverse("import_study")).status_code == 403
+
+
+def test_a_lettered_figure_points_to_the_recording_that_came_with_it(example, exported, send, outsider):
+    send(exported)
+    run_jobs()
+    (plot,) = Study.objects.get(lab=outsider.memberships.get().lab).figures.get().plots.all()
+    assert plot.recording.study == plot.study != example
