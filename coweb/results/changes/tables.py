@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from coweb.display.charts.changes import Interval, changes_figure
+from coweb.display.charts.figure import showing
 from coweb.display.charts.plot import Plot
 from coweb.display.tables import Column, Table
 from coweb.results.changes.responses import condition_changes, quantity_of, span_changes
@@ -103,6 +104,7 @@ def change_plots(responses: Responses) -> list[Plot]:
     figure = changes_figure(
         intervals, f"{_name(responses)} from baseline (%)", METHODS[responses.options.method].colour
     )
+    figure["layout"]["meta"] = showing("", METHODS[responses.options.method].title)
     note = "Bars are 95% intervals, which allow for the model's error." + " Dots are subjects." * is_group
     title = Captions(responses).titled(f"{_name(responses)}, with verdicts")
     return [Plot(title, figure, "group_changes" if is_group else "changes", note)]
