@@ -4,11 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from coweb.display.charts.figure import MUTED, Figure, Trace, axis, label, see_through, values
+from coweb.display.charts.figure import (
+    MUTED,
+    Figure,
+    Trace,
+    axis,
+    label,
+    measuring,
+    see_through,
+    spread,
+    values,
+)
 from coweb.display.charts.points import rule, stamped
+from coweb.display.charts.timeline import band
 
 _GAP_SHARE = 0.1  # of the width, which leaves room for an axis on paper
 _BAR_SHARE = 0.022  # of the height, from one window's bar to the next
@@ -18,7 +28,7 @@ _BAR_SHARE = 0.022  # of the height, from one window's bar to the next
 class Course:
     name: str
     colour: str
-    points: pd.DataFrame  # time_s and mean; for a group also low, high and n
+    points: pd.DataFrame  # time_s and mean; for a group also sd, low, high and n
     response_s: tuple[float, float]
     faint: pd.DataFrame | None = None  # subject, time_s and value
 
@@ -40,8 +50,10 @@ def event_courses(panels: Sequence[Panel], baseline_s: float, stamp: str) -> Fig
         x, y = f"x{suffix}", f"y{suffix}"
         together = {"matches": "x"} if place else {}
         domain = [left, min(left + width, 1)]
-        layout[f"xaxis{suffix}"] = axis("Time from the event (s)", domain=domain, anchor=y, **together)
-        layout[f"yaxis{suffix}"] = axis(f"{panel.name} ({panel.unit})", anchor=x)
+        layout[f"xaxis{suffix}"] = axis(
+            "Time from the event (s)", domain=domain, anchor=y, meta=measuring("s", "time"), **together
+        )
+        layout[f"yaxis{suffix}"] = axis(f"{panel.name} ({panel.unit})", anchor=x, meta=measuring(panel.unit))
         behind = [trace for course in panel.courses for trace in _behind(course, panel)]
         means = [_mean(course, panel) | {"showlegend": not place} for course in panel.courses]
         traces += [trace | {"xaxis": x, "yaxis": y} for trace in behind + means]
@@ -94,17 +106,14 @@ def _mean(course: Course, panel: Panel) -> Trace:
 
 
 def _behind(course: Course, panel: Panel) -> list[Trace]:
-    """The band, as a closed shape for each unbroken run of bins, and the subjects."""
+    """The band, and the subjects."""
     if course.faint is None:
         return []
-    is_known = course.points["low"].notna()
-    bands = [
-        _line(course, np.r_[run["time_s"], run["time_s"][::-1]], np.r_[run["high"], run["low"][::-1]], panel)
-        | {"fill": "toself", "fillcolor": see_through(course.colour, 0.12), "line": {"width": 0}}
-        | {"hoverinfo": "skip", "hovertemplate": None}
-        for _, run in course.points[is_known].groupby((~is_known).cumsum())
-    ]
-    return bands + [
+    points = course.points
+    time_s, low, high = points[["time_s", "low", "high"]].to_numpy(dtype=float).T
+    shaded = band(time_s, low, high, "", course.colour, legendgroup=label(course.name))
+    shaded["meta"] = spread(points, "n", panel.decimals + 1) | {"x": values(points["time_s"])}
+    return [shaded] + [
         _line(course, own["time_s"], own["value"], panel)
         | {"name": label(code), "line": {"color": see_through(course.colour, 0.3), "width": 1}}
         for code, own in course.faint.groupby("subject", sort=False)

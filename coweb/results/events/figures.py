@@ -3,7 +3,7 @@
 import pandas as pd
 
 from coweb.display.charts.events import Course, Panel, event_courses
-from coweb.display.charts.figure import ACCENT, PALETTE
+from coweb.display.charts.figure import ACCENT, PALETTE, showing
 from coweb.display.charts.plot import Plot
 from coweb.display.charts.roc import roc_curves
 from coweb.display.numbers import elapsed
@@ -39,9 +39,11 @@ def course_plot(events: Events) -> Plot:
         filter(None, (f"{events.quantity.short}: {captions.source}" * events.is_flow, captions.label))
     )
     names = listed(each.short for each in courses_of(events))
+    figure = event_courses(panels, events.windows.baseline_s, stamp)
+    figure["layout"]["meta"] = showing("", captions.source * events.is_flow)
     return Plot(
         captions.titled(f"{names} around “{events.kind.name}”"),
-        event_courses(panels, events.windows.baseline_s, stamp),
+        figure,
         "course",
         f"{captions.windows} {captions.key_to_course}",
     )

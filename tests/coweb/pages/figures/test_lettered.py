@@ -122,5 +122,7 @@ def test_a_figure_holds_twelve_plots(add, study):
 
 
 def test_a_file_name_keeps_every_part_and_ends_in_no_hyphen():
-    stem = file_stem("Dobutamine and noradrenaline in Zoë’s endotoxaemic pigs", "", "CO, Hill", "Trends (high) ")
+    stem = file_stem(
+        "Dobutamine and noradrenaline in Zoë’s endotoxaemic pigs", "", "CO, Hill", "Trends (high) "
+    )
     assert stem == "dobutamine-and-noradrenaline-in-zoës-co-hill-trends-high"

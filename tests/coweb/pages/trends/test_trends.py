@@ -1,5 +1,4 @@
 import numpy as np
-import plotly.graph_objects as go
 import pytest
 from django.urls import reverse
 
@@ -9,6 +8,7 @@ from coweb.results.trends import Trend
 from coweb.workflows.analysing.actions import reanalyse
 from estimation.methods import METHODS
 from tests.coweb.builders import analysed, calibrated, pressure_csv, run_jobs, simulated
+from tests.coweb.plotly_figures import validated
 
 PARLIKAR = METHODS["parlikar"].title
 
@@ -85,7 +85,7 @@ def test_a_figure_with_everything_on_it_is_valid_plotly(as_owner, recording, ana
     Period.objects.create(recording=recording, name="Rest", start_s=0, end_s=60)
     Note.objects.create(recording=recording, time_s=30, text="Incision")
     calibrated(analysis, "fused", by=None)
-    figure = go.Figure(drawn(as_owner, recording, methods=["fused", "hill"], extra="variation", average=10))
+    figure = validated(drawn(as_owner, recording, methods=["fused", "hill"], extra="variation", average=10))
     assert {"Dobutamine", "Ephedrine bolus", "Notes", "Used to calibrate", "PPV"} <= {
         t.name for t in figure.data
     }

@@ -1,5 +1,4 @@
 import numpy as np
-import plotly.graph_objects as go
 import pytest
 from django.urls import reverse
 
@@ -7,6 +6,7 @@ from coweb.records.annotations.models import Reference
 from coweb.records.studies.models import Subject
 from coweb.workflows.analysing.actions import set_line_correction
 from tests.coweb.builders import analysed, calibrated, pressure_csv, run_jobs, simulated
+from tests.coweb.plotly_figures import validated
 
 
 def drawn(client, recording, **state):
@@ -30,7 +30,7 @@ def test_close_up_it_shows_the_samples_and_an_onset_for_each_true_beat(as_owner,
     onset_s, true_s = points(figure, "Onset")[0], simulated().beats.onset_s.to_numpy()
     lags_s = onset_s - true_s[np.searchsorted(true_s, onset_s) - 1]
     assert len(onset_s) >= 10 and np.ptp(lags_s) < 0.03  # the pulse's travel to the wrist
-    assert {"End of systole", "Reservoir", "Excess", "Modelflow, uncalibrated"} <= names(go.Figure(figure))
+    assert {"End of systole", "Reservoir", "Excess", "Modelflow, uncalibrated"} <= names(validated(figure))
 
 
 def test_reservoir_and_excess_add_up_to_the_pressure(as_owner, recording):
