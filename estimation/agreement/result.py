@@ -7,7 +7,9 @@ import pandas as pd
 from estimation.agreement.accuracy import PERCENTAGE_ERROR_LIMITS_PCT, RMSNE_LIMIT_PCT
 from estimation.agreement.association import Correlation, ProportionalBias
 from estimation.agreement.limits import Interval, Limits
-from estimation.agreement.normality import Normality
+from estimation.agreement.normality import FEWEST_PAIRS, Normality
+
+TOO_FEW_TO_JUDGE = "Too few pairs to judge"
 
 Figure = tuple[str, float | None, Interval | None, str, str]  # name, value, interval, unit, remark
 
@@ -69,9 +71,9 @@ class Agreement(Limits):
         ]
 
     def _errors(self) -> list[Figure]:
-        verdict = _verdict(self.percentage_error_pct, *PERCENTAGE_ERROR_LIMITS_PCT)
+        verdict = self._verdict(self.percentage_error_pct, *PERCENTAGE_ERROR_LIMITS_PCT)
         return [
-            ("RMSNE", self.rmsne_pct, None, "%", _verdict(self.rmsne_pct, RMSNE_LIMIT_PCT)),
+            ("RMSNE", self.rmsne_pct, None, "%", self._verdict(self.rmsne_pct, RMSNE_LIMIT_PCT)),
             ("Percentage error", self.percentage_error_pct, None, "% of the mean reference", verdict),
             ("Coefficient of variation", self.variation_pct, None, "% of the mean of both", ""),
             *(
@@ -79,6 +81,14 @@ class Agreement(Limits):
                 for band, share in self.within_error_pct.items()
             ),
         ]
+
+    def _verdict(self, value_pct: float | None, *limits_pct: float) -> str:
+        if value_pct is None:
+            return ""
+        if self.pairs < FEWEST_PAIRS:
+            return TOO_FEW_TO_JUDGE
+        verdicts = (f"{'within' if value_pct <= limit else 'above'} {limit:g}%" for limit in limits_pct)
+        return ", ".join(verdicts).capitalize()
 
     def _checks(self) -> list[Figure]:
         figures: list[Figure] = []
@@ -92,13 +102,6 @@ class Agreement(Limits):
             remark = _with_p(shape.method, shape.p_value)
             figures.append(("Distance from normal", shape.statistic, None, "", remark))
         return figures
-
-
-def _verdict(value_pct: float | None, *limits_pct: float) -> str:
-    if value_pct is None:
-        return ""
-    verdicts = (f"{'within' if value_pct <= limit else 'above'} {limit:g}%" for limit in limits_pct)
-    return ", ".join(verdicts).capitalize()
 
 
 def _with_p(method: str, p_value: float | None) -> str:

@@ -7,6 +7,7 @@ from coweb.display.phrases import counted, listed
 from coweb.results.agreement.assessment import Assessment
 from estimation.agreement.accuracy import PERCENTAGE_ERROR_LIMITS_PCT, RMSNE_LIMIT_PCT
 from estimation.agreement.normality import FEWEST_PAIRS
+from estimation.agreement.result import TOO_FEW_TO_JUDGE
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def _judged(title: str, error_pct: float | None, assessment: Assessment, *limits
         return None
     value, met = f"{number(error_pct)}%", [limit for limit in limits_pct if error_pct <= limit]
     if assessment.agreement.pairs < FEWEST_PAIRS:
-        return Fact(title, value, "Too few pairs to judge")
+        return Fact(title, value, TOO_FEW_TO_JUDGE)
     if not met:
         return Fact(title, value, f"Above {limits_pct[-1]:g}%", "bad")
     if len(met) < len(limits_pct):

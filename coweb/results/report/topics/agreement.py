@@ -86,7 +86,9 @@ def _pairs(inputs: ReportInputs) -> Iterator[str]:
     yield f"Estimated {assessment.quantity.short}{own_scale} was compared{whose} with {against}."
     if options.reference in METHODS and options.reference not in scope.on_own_scale:
         records = inputs.calibrations.get(options.reference, [])
-        yield from schemes_in_words([each for each in records if not each.is_carried], "The second estimates")
+        yield from schemes_in_words(
+            inputs, [each for each in records if not each.is_carried], "The second estimates"
+        )
     if options.scheme:
         yield (
             "For this comparison, estimates were calibrated again on the same points "
@@ -106,6 +108,8 @@ def _pairs(inputs: ReportInputs) -> Iterator[str]:
         yield "Calibration points were kept in, so the figures are in-sample."
     elif assessment.calibration_count:
         yield f"Calibration points were left out ({counted(assessment.calibration_count, 'pair')})."
+    elif any(part.scheme for part in assessment.parts):
+        yield "Any beats that had served to calibrate were left out of the pairs."
 
 
 def _statistics(assessment: Assessment) -> Iterator[str]:

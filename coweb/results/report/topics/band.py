@@ -55,7 +55,9 @@ def _method(inputs: ReportInputs, records: list[Calibration], is_tested: bool) -
     method = METHODS[records[0].method]
     if method is not inputs.method:
         yield f"A further, fused estimate was made from {method.summary} ({source_of(method)})."
-        yield from schemes_in_words([record for record in records if not record.is_carried], "Its values")
+        yield from schemes_in_words(
+            inputs, [record for record in records if not record.is_carried], "Its values"
+        )
     yield (
         "The Bayesian model's features were heart rate, mean pressure, pulse pressure, the form of the "
         "pulse and, where known, ejection time. It gave every value a 95% prediction band for a new "

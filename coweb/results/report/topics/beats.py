@@ -1,7 +1,7 @@
 """How beats were found, and how many could be used."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from coweb.display.numbers import duration, number
 from coweb.display.phrases import counted, listed, median_and_range, spanned
@@ -68,7 +68,7 @@ def _method(inputs: ReportInputs) -> Iterator[str]:
     excluded_s = [
         span
         for sites in inputs.scope.recordings.values()
-        for span in {tuple(span) for each in sites for span in each.settings["excluded_s"]}
+        for span in _merged(span for each in sites for span in each.settings["excluded_s"])
     ]
     if excluded_s:
         stretches, length_s = (
@@ -78,6 +78,17 @@ def _method(inputs: ReportInputs) -> Iterator[str]:
         yield f"The investigators excluded {stretches}, {duration(length_s)} in all."
     yield from _corrections(inputs.analyses)
     yield "Rejected beats were given no estimate, and none was interpolated."
+
+
+def _merged(spans_s: Iterable[list[float]]) -> list[list[float]]:
+    """Stretches that overlap become one, so that no second counts twice."""
+    merged: list[list[float]] = []
+    for start_s, end_s in sorted(spans_s):
+        if merged and start_s <= merged[-1][1]:
+            merged[-1][1] = max(merged[-1][1], end_s)
+        else:
+            merged.append([start_s, end_s])
+    return merged
 
 
 def _ecg(waves: list[Analysis]) -> Iterator[str]:

@@ -31,7 +31,7 @@ def part(inputs: ReportInputs) -> Part:
     if not records:
         return Part("Calibration", method=[_without(inputs, "Estimates were not calibrated")])
     fitted = [record for record in records if not record.is_carried]
-    method = [*schemes_in_words(fitted), *_references(fitted), *_exceptions(inputs, records)]
+    method = [*schemes_in_words(inputs, fitted), *_references(fitted), *_exceptions(inputs, records)]
     errors_pct = [
         error
         for each in fitted
@@ -59,7 +59,9 @@ def _without(inputs: ReportInputs, opening: str) -> str:
     return f"{opening}: their scale is the method's own, and can be far off in any one subject."
 
 
-def schemes_in_words(records: list[Calibration], subject: str = "Estimates") -> Iterator[str]:
+def schemes_in_words(
+    inputs: ReportInputs, records: list[Calibration], subject: str = "Estimates"
+) -> Iterator[str]:
     """A sentence for each way in which the records were made."""
     ways = dict[tuple[str, str], list[Calibration]]()
     for record in records:
@@ -68,9 +70,9 @@ def schemes_in_words(records: list[Calibration], subject: str = "Estimates") -> 
         counts = [record.summary["points"] for record in alike]
         where = (
             ""
-            if len(records) == 1
+            if inputs.is_one_recording
             else " in each recording"
-            if len(ways) == 1
+            if len(alike) == len(inputs.recordings)
             else f" in {counted(len(alike), 'recording')}"
         )
         points = f"{spanned(counts, 0)} point{'s' * (max(counts) > 1)}"

@@ -9,6 +9,7 @@ from coweb.display.numbers import duration
 from coweb.display.phrases import counted, listed, spanned, tallied
 from coweb.display.tables import Column, Table
 from coweb.records.analyses.models import Analysis
+from coweb.records.analyses.tables import beats_of
 from coweb.records.studies.models import Subject
 from coweb.results.design import factors_of, level_of
 from coweb.results.report.inputs import ReportInputs
@@ -64,7 +65,9 @@ def _signals(inputs: ReportInputs) -> Iterator[str]:
     waves = [each for each in inputs.analyses if each.channel_number]
     if waves:
         sites = (listed if inputs.is_one_recording else tallied)(
-            "left ventricular" if each.site == "lv" else each.site or "arterial" for each in waves
+            name
+            for analyses in inputs.scope.recordings.values()
+            for name in dict.fromkeys(name for each in analyses for name in _pressures_used(each))
         )
         rates = [rate for each in waves if (rate := _rate_hz(each))]
         sampled = f", sampled at {spanned(rates)} Hz" if rates else ""
@@ -76,6 +79,17 @@ def _signals(inputs: ReportInputs) -> Iterator[str]:
     if lengths_s[0]:
         which = "The recording" if inputs.is_one_recording else "Recordings"
         yield f"{which} spanned {listed(map(duration, (lengths_s[0], lengths_s[-1])), 'to')}."
+
+
+def _pressures_used(analysis: Analysis) -> Iterator[str]:
+    """Its own waveform, and those that went into its beats."""
+    if analysis.channel_number:
+        columns = beats_of(analysis).columns
+        yield "left ventricular" if analysis.site == "lv" else analysis.site or "arterial"
+        if "dpdt_max_mmhg_s" in columns or "modelflow_lv" in analysis.parameters:
+            yield "left ventricular"
+        if "cvp_mmhg" in columns:
+            yield "venous"
 
 
 def _rate_hz(analysis: Analysis) -> float | None:

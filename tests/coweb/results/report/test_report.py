@@ -19,7 +19,7 @@ from coweb.workflows.calibrating.actions import carry
 from estimation.agreement import LIMITS
 from estimation.calibration import Choice
 from estimation.methods import METHODS
-from tests.coweb.builders import calibrated, pressure_csv, rows_in, run_jobs
+from tests.coweb.builders import calibrated, pressure_csv, rows_in, run_jobs, uploaded
 from tests.coweb.results.responses.volunteers import volunteer
 
 MINUTES = [(40, 60), (50, 80), (40, 75)]
@@ -201,3 +201,22 @@ def test_the_methods_name_no_test_or_index_that_the_results_lack(as_owner, study
         Period.objects.create(recording=subject.recordings.get(), name="Rest", start_s=0, end_s=60)
     read = Read(as_owner, study, method="hill")
     assert "Welch" in read.methods and "cardiac index" in read.methods
+
+
+def test_the_methods_count_the_signals_used_and_no_second_twice(as_owner, subject, owner):
+    both = uploaded(subject, pressure_csv(("aortic", "lv")), owner)
+    uploaded(subject, pressure_csv(("aortic",)), owner)
+    for start_s, end_s in ((35, 55), (40, 58)):
+        Exclusion.objects.create(recording=both, start_s=start_s, end_s=end_s)
+    run_jobs()
+    methods = Read(as_owner, subject.study).methods
+    assert "aortic (2) and left ventricular (1) pressure" in methods
+    assert "excluded 1 stretch, 23 s in all" in methods
+
+
+def test_the_report_claims_no_more_than_was_calibrated_and_paired(as_owner, study, add_subject):
+    for code, count in (("A", 1), ("B", 1), ("C", 0)):
+        add_subject(code, [4, 5], [4, 5.1], calibrate_on=count)
+    read = Read(as_owner, study, method="hill")
+    assert "were calibrated in 2 recordings" in read.methods and "in each recording" not in read.methods
+    assert "Too few pairs to judge" in read.text and "Within 15%" not in read.text
