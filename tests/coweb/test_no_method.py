@@ -56,6 +56,7 @@ def test_pages_give_the_indices_and_say_why_flow_is_missing(ventricle, as_owner)
     assert {"Peak LVP", "LVEDP", "dP/dt max", "Tau"} <= {trace["name"] for trace in drawn}
     responses = as_owner.get(f"{address}/responses/").text
     assert "dP/dt max" in responses and "needs human constants" in responses
+    assert "Flow is by" not in responses and "is not calibrated" not in responses
     assert "needs human constants" in as_owner.get(f"{address}/agreement/").text
 
 

@@ -46,7 +46,12 @@ class Captions:
         beside = f", beside “{choices['beside'][options.beside]}”" if options.beside != NONE else ""
         what = "period or step" if self._responses.is_divided else "recording"
         window = WINDOWS[options.window].lower()
-        return f"Flow is by {method}{beside}. Means are over {window} of each {what}.{self.visit}"
+        flow = f"Flow is by {method}{beside}. " if self._has_flow else ""
+        return f"{flow}Means are over {window} of each {what}.{self.visit}"
+
+    @property
+    def _has_flow(self) -> bool:
+        return len(self._responses.without_flow) < len(self._responses.analyses)
 
     @property
     def visit(self) -> str:
@@ -101,7 +106,8 @@ class Captions:
     @property
     def of_scale(self) -> list[str]:
         """Why the flows are in percent, where there is no other choice."""
-        if self._options.scale == Scale.RELATIVE and len(self._responses.choices["scale"]) == 1:
+        is_only_choice = len(self._responses.choices["scale"]) == 1
+        if self._has_flow and self._options.scale == Scale.RELATIVE and is_only_choice:
             return [
                 "Flow and resistance can be given only as percent of baseline: this method is not calibrated."
             ]

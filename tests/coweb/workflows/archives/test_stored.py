@@ -7,6 +7,7 @@ import pytest
 from django.urls import reverse
 
 from coweb.records.studies.models import Study
+from coweb.results.out_of_date import standings_in
 from coweb.workflows.archives.backups import restore
 from coweb.workflows.archives.importing import start_import
 from tests.coweb.builders import run_jobs
@@ -62,6 +63,7 @@ def test_a_study_archive_imports(release, data_folder, lab, owner):
         start_import(file, lab, by=owner)
     run_jobs()
     assert summary(Study.objects.get()) == expected(release)
+    assert standings_in(Study.objects.get()) == {}  # nothing is out of date, although every id is new
 
 
 @each_release
