@@ -59,7 +59,7 @@ def event_courses(panels: Sequence[Panel], baseline_s: float, stamp: str) -> Fig
         traces += [trace | {"xaxis": x, "yaxis": y} for trace in behind + means]
         shapes += _rules(panel, baseline_s, x, y)
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}}
-    return stamped(traces, stamp, 220, shapes=shapes, legend=legend, showlegend=True, **layout)
+    return stamped(traces, stamp, 300, shapes=shapes, legend=legend, showlegend=True, **layout)
 
 
 def _rules(panel: Panel, baseline_s: float, x: str, y: str) -> list[dict[str, Any]]:

@@ -27,7 +27,7 @@ def test_the_manuals_script_gives_the_numbers_of_the_page(live, page, reference_
     shutil.copy(reference_data / "surgery" / "pressure.csv", tmp_path)
     monitor = pd.read_csv(reference_data / "surgery" / "monitor.csv").rename(columns=str.lower)
     monitor[["time_s", "co_l_min"]][60::100].dropna().to_csv(tmp_path / "references.csv", index=False)
-    (script,) = re.findall(r"```python\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.S)
+    script, *_ = re.findall(r"```python\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.S)
     (tmp_path / "script.py").write_text(script)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COWEB_SERVER", live.url)

@@ -34,6 +34,8 @@ IN_THE_API = [
     ("POST", "/api/v1/studies/{study_id}/uploads", "recording_id", "recording"),
     ("POST", "/api/v1/studies/{study_id}/uploads/resumable", "recording_id", "recording"),
 ]
+# A law takes a study of its own to learn: see `test_another_study_of_the_lab_takes_a_copy`.
+TRIED_ELSEWHERE = {("POST", "/api/v1/studies/{study_id}/law/apply", "learning_id")}
 
 
 @pytest.fixture
@@ -105,7 +107,7 @@ def test_every_id_in_a_body_of_the_api_is_tried():
         for method, operation in methods.items()
         for field in _id_fields(operation.get("requestBody"))
     }
-    assert described == {case[:3] for case in IN_THE_API}
+    assert described == {case[:3] for case in IN_THE_API} | TRIED_ELSEWHERE
 
 
 def _id_fields(schema, field=None):

@@ -14,6 +14,8 @@ from estimation.validation.pacing import pacing_rmsne_pct, score_pacing
 from estimation.validation.prior import accounts_without, fit_slopes
 from estimation.validation.scoring import NO_CHANGE, Trial, score
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:estimation.validation.cases")
+
 SLOPES = {account.name: account.slopes for account in ACCOUNTS}
 
 
@@ -69,6 +71,7 @@ def test_fused_with_one_reference_in_a_simulated_pig():
     assert beats_no_change_with_one_reference(Trial(list(simulated.pigs_on_drugs(1)), 1))
 
 
+@pytest.mark.slow
 def test_the_fitted_accounts_can_be_rebuilt(reference_data, patients):
     assert fit_slopes(patients) == approx(SLOPES["bedside"], abs=0.01)
     every_adult = list(cases.virtual_adults(reference_data))

@@ -30,7 +30,8 @@ def choose(page, label, value):
 
 
 def opens_with_its_answer(page):
-    box = page.locator(".response table").first.bounding_box()
+    """The sentence and the main figure show without scrolling."""
+    box = page.locator("figure.chart").first.bounding_box()
     return box["y"] + box["height"] <= 800
 
 

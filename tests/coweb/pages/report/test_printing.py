@@ -27,7 +27,8 @@ def test_options_go_from_the_responses_to_a_report_that_fits_the_page(live, page
     with page.expect_navigation():
         page.get_by_label("Average over").select_option("last_half")
     expect(page.locator("#methods")).to_contain_text("second half of each period")
-    assert drawn_figures(page)[-2]["layout"]["yaxis"]["title"]["text"] == "Change in CO (L/min)"
+    drawn_figures(page)
+    expect(page.locator("#results-responses .ytitle").first).to_have_text("Change in CO (L/min)")
 
     page.emulate_media(media="print")
     expect(page.get_by_role("button", name="Print or save as PDF")).to_be_hidden()

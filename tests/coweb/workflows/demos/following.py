@@ -26,6 +26,8 @@ def follow(page, item):
     with page.expect_navigation():
         page.locator(f'#guide dt:text-is("{item}") + dd a').click()
     expect(page.locator("[hx-trigger=load]:not(:has(table, figure))")).to_have_count(0)
-    drawn_figures(page)
+    expect(page.locator(f"#{urlsplit(page.url).fragment or 'main'}")).to_be_visible()  # it may be forwarded
+    if page.locator("figure.chart").count():  # a table may have a view to itself
+        drawn_figures(page)
     anchor = urlsplit(page.url).fragment
     return page.locator(f"#{anchor}" if anchor else "figure.chart")
