@@ -57,6 +57,7 @@ def test_schemathesis_finds_no_server_error_and_no_departure(in_process, ids, ow
     assert mode is GenerationMode.NEGATIVE or len(succeeded) > len(operations()) / 2
 
 
+@pytest.mark.slow
 def test_the_examples_in_the_description_work(api, ids):
     refused = {}
     for method, path, name in operations():

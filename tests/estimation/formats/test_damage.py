@@ -67,6 +67,7 @@ def test_a_cut_file_never_loses_samples_in_silence(specimen, permille):
 
 @settings(max_examples=12)
 @given(seed=st.integers(0, 10**6), reach=st.sampled_from([64, 600, 5000, 10**9]), from_end=st.booleans())
+@pytest.mark.slow
 def test_a_corrupt_file_gives_data_or_a_clear_error(specimen, seed, reach, from_end):
     path, stored, _ = specimen
     random, damaged = np.random.default_rng(seed), np.frombuffer(stored, np.uint8).copy()

@@ -41,6 +41,7 @@ def test_calibration_points_are_left_out_of_a_score():
     assert [score(trial, method).rmsne_pct for method in (NO_CHANGE, "herd")] == approx([expected] * 2)
 
 
+@pytest.mark.slow
 def test_fused_on_the_virtual_adults(adults):
     trial = Trial(adults, 10, 25, 0.05, {"ejection": adults})
     found = score(trial, "fused")
@@ -49,6 +50,7 @@ def test_fused_on_the_virtual_adults(adults):
     assert beats_no_change_with_one_reference(trial)
 
 
+@pytest.mark.slow
 def test_fused_on_icu_readings(patients):
     trial = Trial(patients, None, 2, fitted_to={"bedside": patients})
     found = score(trial, "fused")

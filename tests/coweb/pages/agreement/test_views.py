@@ -138,6 +138,7 @@ def test_a_spoilt_address_falls_back(as_owner, study, add_subject):
     assert response.context["assessment"].agreement.bias == approx(4 / 3)
 
 
+@pytest.mark.slow
 def test_every_choice_on_offer_gives_a_page(as_owner, recording, analysis, owner):
     for start_s in (0, 60, 120):
         Reference.objects.create(recording=recording, time_s=start_s + 60, co_l_min=5 + start_s / 60)

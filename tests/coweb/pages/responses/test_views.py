@@ -49,6 +49,7 @@ def test_queries_do_not_grow_with_the_study(as_owner, study, rested, owner):
     assert queries() == few
 
 
+@pytest.mark.slow
 def test_each_menu_takes_effect(as_owner, study, rested, owner):
     volunteer(study, owner, "V2", [(40, 60)] * 3, sex="male", weight_kg=80, height_cm=180)
     Infusion.objects.create(recording=rested, drug="dobutamine", rate=5, start_s=60)

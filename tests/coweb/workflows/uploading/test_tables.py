@@ -113,6 +113,7 @@ def test_a_recording_never_takes_the_first_of_several_subjects_in_silence(subjec
     assert [choice[0] for choice in recording.question["choices"]] == ["V1", "V2"]
 
 
+@pytest.mark.slow
 def test_the_icu_table_becomes_44_subjects_with_their_references(as_owner, study, reference_data):
     path = reference_data / "icu-thermodilution/readings.csv"
     confirm(as_owner, drop(as_owner, study, {path.name: path.read_bytes()}), technique="thermodilution")
