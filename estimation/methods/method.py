@@ -86,7 +86,12 @@ class Method:
         return not self.has_own_scale or species != "human"
 
     def unmet_need(self, inputs: Inputs) -> str | None:
-        return next((f"needs {need.what}" for need in self.needs if not need.is_met(inputs)), None)
+        """Why the method cannot run, in words; None if it can."""
+        try:
+            self.check_needs(inputs)
+        except CannotRunError as error:
+            return str(error)
+        return None
 
     def check_needs(self, inputs: Inputs) -> None:
         """Raise `CannotRunError` for the first need that is not met."""

@@ -80,9 +80,7 @@ def activate(*records: Calibration, by: User | None) -> list[Calibration]:
     records[0].study.lock()
     for record in records:
         old = record.analysis
-        current = old.recording.analyses.filter(is_current=True, channel_number=old.channel_number).first()
-        if current is None:
-            raise InputError(f"{old.channel_name} has no results now. Analyse the recording first.")
+        current = current_analysis(record)
         source = source_of(record) if record.is_carried else None
         if source and source.recording.subject_id != old.recording.subject_id:
             raise InputError(
@@ -104,6 +102,15 @@ def deactivate(analysis: Analysis, methods: Sequence[str] | None = None, *, by: 
         which = "every method" if methods is None else ", ".join(methods)
         what = f"the active calibration of {which} on {analysis}"
         audit.record(analysis.study, by, audit.Action.DELETED, what)
+
+
+def current_analysis(record: Calibration) -> Analysis:
+    """The current analysis of the channel that the record was made on."""
+    old = record.analysis
+    current = old.recording.analyses.filter(is_current=True, channel_number=old.channel_number).first()
+    if current is None:
+        raise InputError(f"{old.channel_name} has no results now. Analyse the recording first.")
+    return current
 
 
 def history_of(analysis: Analysis) -> QuerySet[Calibration]:

@@ -12,7 +12,7 @@ from coweb.records.labs.models import User
 from coweb.records.recordings.models import Recording
 from coweb.results.calibration.standing import Cause
 from coweb.results.out_of_date import standings_in
-from coweb.workflows.calibrating.actions import history_of, make_active, repeated
+from coweb.workflows.calibrating.actions import current_analysis, history_of, make_active, repeated
 from estimation.errors import InputError
 from estimation.methods import METHODS
 
@@ -65,11 +65,7 @@ def _in_force(analysis: Analysis) -> list[Calibration]:
 
 def renewed(old: Calibration, by: User | None) -> Calibration:
     """An unsaved record in place of `old`, on the current analysis of its channel."""
-    analyses = old.analysis.recording.analyses
-    current = analyses.filter(is_current=True, channel_number=old.analysis.channel_number).first()
-    if current is None:
-        raise InputError(f"{old.analysis.channel_name} has no results now. Analyse the recording first.")
-    return repeated(old, current, by)
+    return repeated(old, current_analysis(old), by)
 
 
 def renew_carried_from(source: Recording, *, by: User | None) -> None:
